@@ -1,0 +1,21 @@
+"""Faults that a user can mend. Each message names its cause and can be shown as it is."""
+
+
+class OidoError(Exception):
+    """Base of every error that oido raises for bad input or a bad setting."""
+
+
+class AudioError(OidoError):
+    """A recording or a microphone cannot be read."""
+
+
+class GrammarError(OidoError):
+    """A grammar or a dictionary is wrong, or past a limit."""
+
+
+class ModelError(OidoError):
+    """A model is missing, damaged or from a later release."""
+
+
+class EndpointError(OidoError):
+    """A socket cannot be opened, or nobody answers on it."""

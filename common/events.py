@@ -1,0 +1,111 @@
+"""What a recogniser reports, in a program and on the wire.
+
+Times are seconds of the stream's audio. `time` is how much had been heard when the event was made.
+"""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, ClassVar
+
+__all__ = ["Alternative", "Event", "Partial", "Result", "Speech", "Status", "TimedWord", "Word"]
+
+WIRE_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    topic: ClassVar[str]
+    seq: int = 0
+    stream: str = ""
+    time: float
+
+    def to_map(self) -> dict[str, Any]:
+        """Return the map that goes on the wire. Keys without a value are left out."""
+        own = {key: value for key, value in asdict(self).items() if value is not None}
+        return {"v": WIRE_VERSION, **own}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Speech(Event):
+    """An utterance has started. Exactly one `Result` will follow for it."""
+
+    topic = "speech"
+    utterance: int
+    start: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Partial(Event):
+    """The best guess so far, which may still change."""
+
+    topic = "partial"
+    utterance: int
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Word(Event):
+    """A word that will not change, although its utterance may yet be rejected."""
+
+    topic = "word"
+    utterance: int
+    word: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimedWord:
+    word: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """A sentence of the grammar. `score` is a log score: 0 at most, and higher is better."""
+
+    text: str
+    score: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Event):
+    """The end of an utterance. Act on it only if `accepted`; otherwise `reason` says why not."""
+
+    topic = "result"
+    utterance: int
+    text: str
+    accepted: bool
+    confidence: float
+    words: list[TimedWord] = field(default_factory=list)
+    nbest: list[Alternative] = field(default_factory=list)
+    slots: dict[str, Any] = field(default_factory=dict)
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Status(Event):
+    """The daemon's heartbeat. `level` is in dB of full scale; `dropped` counts lost samples."""
+
+    topic = "status"
+    state: str
+    level: float
+    dropped: int
+
+
+_BY_TOPIC: dict[str, type[Event]] = {k.topic: k for k in (Speech, Partial, Word, Result, Status)}
+
+
+def event_from_map(topic: str, content: dict[str, Any]) -> Event | None:
+    """Rebuild an event. Topics and keys that a later release adds are passed over."""
+    if topic not in _BY_TOPIC:
+        return None
+    values = _known_keys(_BY_TOPIC[topic], content)
+    if topic == Result.topic:
+        values["words"] = [TimedWord(**_known_keys(TimedWord, w)) for w in values["words"]]
+        values["nbest"] = [Alternative(**_known_keys(Alternative, a)) for a in values["nbest"]]
+    return _BY_TOPIC[topic](**values)
+
+
+def _known_keys(kind: type, content: dict[str, Any]) -> dict[str, Any]:
+    return {known.name: content[known.name] for known in fields(kind) if known.name in content}

@@ -1,0 +1,53 @@
+"""Reads users' text files in the encodings and line ends that people save."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from oido.errors import OidoError
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_text(path: Path, max_bytes: int, error: type[OidoError] = OidoError) -> str:
+    """Return the file's text with composed accents and LF line ends, or raise `error`."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as cause:
+        raise error(f"{path}: {cause.strerror}") from None
+    if len(data) > max_bytes:
+        raise error(f"{path}: larger than the limit of {max_bytes:,} bytes")
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return tidy_text(text)
+    raise error(f"{path}: not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def tidy_text(text: str) -> str:
+    """Compose accents, unify line ends and drop invisible marks that editors leave."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+    text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+    return unicodedata.normalize("NFC", text)
+
+
+def _likely_encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # Latin text in unmarked UTF-16 has a zero in every other byte.
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if data[offset::2].count(0) > len(data) // 4:
+            return (encoding,)
+    return ("utf-8", "cp1252")

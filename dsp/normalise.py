@@ -1,0 +1,39 @@
+"""Takes the gain and the colour of the channel out of log band energies."""
+
+import numpy as np
+
+from oido.dsp._kernels import subtract_running_mean
+from oido.dsp.arrays import Floats
+
+# About 52 dB under the speech. Anything fainter, digital silence too, looks alike.
+FLOOR = -12.0
+_PRIOR_FRAMES = 50.0
+_DECAY = 1 - 1 / 300
+
+
+class RunningMean:
+    """Subtracts a causal mean in which loud frames count most.
+
+    It starts afresh for every utterance, in training as well, so the first utterance is treated
+    like any other. The level comes from the audio alone, which makes the output independent of
+    gain; the spectral shape starts at `prior_shape`, the average of the training speech.
+    """
+
+    def __init__(self, prior_shape: Floats) -> None:
+        self._prior_shape = prior_shape
+        self._state = np.zeros(len(prior_shape) + 2)
+
+    def push(self, bands: Floats) -> Floats:
+        if bands.shape[1] != len(self._prior_shape):
+            raise ValueError("the frames and the prior differ in their number of bands")
+        output = np.empty(bands.shape, np.float32)
+        subtract_running_mean(
+            bands, self._prior_shape, _PRIOR_FRAMES, _DECAY, FLOOR, self._state, output
+        )
+        return output
+
+
+def speech_shape(bands: Floats) -> Floats:
+    """Return one recording's loudness-weighted mean spectrum, less its level."""
+    mean = np.average(bands, axis=0, weights=np.exp(0.5 * bands.mean(axis=1)))
+    return np.asarray(mean - mean.mean(), np.float32)

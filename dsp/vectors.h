@@ -1,0 +1,41 @@
+/* Loops written so that the compiler vectorises them without reordering any sum.
+ * On x86-64 Linux each is built twice, and AVX2 is chosen at load time where it exists. */
+#include <stddef.h>
+
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define VECTORISED __attribute__((target_clones("avx2", "default")))
+#else
+#define VECTORISED
+#endif
+
+/* `count` is a multiple of 16. */
+VECTORISED static float dot_floats(const float *a, const float *b, ptrdiff_t count) {
+    float lanes[16] = {0};
+    for (ptrdiff_t i = 0; i < count; i += 16)
+        for (int lane = 0; lane < 16; lane++) lanes[lane] += a[i + lane] * b[i + lane];
+    for (int width = 8; width; width /= 2)
+        for (int lane = 0; lane < width; lane++) lanes[lane] += lanes[lane + width];
+    return lanes[0];
+}
+
+/* `frame` is followed by at least `lags` + 8 zeros. */
+VECTORISED static void autocorrelate(const double *frame, ptrdiff_t length, ptrdiff_t lags,
+                                     double *correlation) {
+    for (ptrdiff_t lag = 0; lag < lags; lag++) {
+        double lanes[8] = {0};
+        for (ptrdiff_t i = 0; i < length; i += 8)
+            for (int lane = 0; lane < 8; lane++)
+                lanes[lane] += frame[i + lane] * frame[i + lane + lag];
+        correlation[lag] = ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5]))
+                         + ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]));
+    }
+}
+
+/* product = vector times a matrix of `rows` by `columns`. */
+VECTORISED static void multiply(const float *restrict vector, const float *restrict matrix,
+                                ptrdiff_t rows, ptrdiff_t columns, float *restrict product) {
+    for (ptrdiff_t column = 0; column < columns; column++) product[column] = 0;
+    for (ptrdiff_t row = 0; row < rows; row++)
+        for (ptrdiff_t column = 0; column < columns; column++)
+            product[column] += vector[row] * matrix[row * columns + column];
+}
