@@ -1,6 +1,7 @@
 """Reads recordings in blocks, so that memory does not depend on their length."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
@@ -41,12 +42,13 @@ class AudioFile:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._sound.close()
         self._close_stream()
 
     def _close_stream(self) -> None:
-        try:
+        # Some libsndfile releases close the descriptor themselves when opening fails.
+        with suppress(OSError):
             self._stream.close()
-        except OSError:
-            # Some libsndfile releases close the descriptor themselves when opening fails.
-            pass

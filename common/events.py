@@ -3,6 +3,7 @@
 Times are seconds of the stream's audio. `time` is how much had been heard when the event was made.
 """
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, ClassVar
 
@@ -17,6 +18,9 @@ class Event:
     seq: int = 0
     stream: str = ""
     time: float
+    # Only a daemon sets these: the Unix time of sending, and a name for this run of the daemon.
+    wall: float | None = None
+    run: str | None = None
 
     def to_map(self) -> dict[str, Any]:
         """Return the map that goes on the wire. Keys without a value are left out."""
@@ -109,3 +113,7 @@ def event_from_map(topic: str, content: dict[str, Any]) -> Event | None:
 
 def _known_keys(kind: type, content: dict[str, Any]) -> dict[str, Any]:
     return {known.name: content[known.name] for known in fields(kind) if known.name in content}
+
+
+def accepted_text(results: Iterable[Result]) -> str:
+    return " ".join(result.text for result in results if result.accepted)

@@ -31,8 +31,10 @@ class FrontEndSettings:
     high_hz: float = 3850.0
 
     def __post_init__(self) -> None:
+        counts = self.window_samples, self.hop_samples, self.lpc_order, self.bands
         if not (
-            40 <= self.hop_samples <= self.window_samples <= 512
+            all(isinstance(count, int) for count in counts)
+            and 40 <= self.hop_samples <= self.window_samples <= 512
             and 1 <= self.lpc_order <= 39
             and 1 <= self.bands <= 64
             and 0 <= self.low_hz < self.high_hz <= RATE_HZ / 2

@@ -1,0 +1,26 @@
+import numpy as np
+
+from oido.dsp.arrays import Floats
+
+def score_mixtures(expanded: Floats, terms: Floats, scale: float, costs: Floats) -> None: ...
+
+class Layer:
+    inputs: int
+    outputs: int
+
+class Dense(Layer):
+    def __init__(
+        self, weights: np.ndarray, scales: Floats, biases: Floats, rectify: bool
+    ) -> None: ...
+
+class Convolution(Layer):
+    def __init__(
+        self, kernel: Dense, new_frames: int, frames: int, bands: int, channels: int, span: int
+    ) -> None: ...
+
+class Block(Layer):
+    def __init__(self, filter: Floats, widen: Dense, narrow: Dense, ahead: int) -> None: ...
+
+class Stack:
+    def __init__(self, layers: tuple[Layer, ...], delay_steps: int, emissions: int) -> None: ...
+    def push(self, features: Floats) -> Floats: ...

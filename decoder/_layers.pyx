@@ -1,0 +1,200 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+"""Scores frames: the layers of the network, and Gaussian mixtures."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, expf, logf
+from libc.stdint cimport int8_t
+from libc.string cimport memcpy, memmove
+
+cdef extern from "dense.h" nogil:
+    enum: MAX_COLUMNS
+    void dense(const int8_t *weights, const float *scales, const float *biases, Py_ssize_t rows,
+               Py_ssize_t columns, const float *input, float least, float *output)
+    void filter_channels(const float *frames, const float *filter, Py_ssize_t taps,
+                         Py_ssize_t width, float *output)
+    void multiply(const float *vector, const float *matrix, Py_ssize_t rows, Py_ssize_t columns,
+                  float *product)
+
+
+cdef void scores_to_costs(const float *scores, Py_ssize_t count, float scale,
+                          float *costs) noexcept nogil:
+    cdef float best = -INFINITY
+    cdef Py_ssize_t i
+    for i in range(count):
+        best = max(best, scores[i])
+    for i in range(count):
+        costs[i] = scale * (best - scores[i])
+
+
+def score_mixtures(const float[:, ::1] expanded, const float[:, :, ::1] terms, float scale,
+                   float[:, ::1] costs):
+    cdef Py_ssize_t components = terms.shape[1], emissions = terms.shape[2], row, e, c
+    cdef float[:, ::1] densities = np.empty((components, emissions), np.float32)
+    cdef float peak, total
+    for row in range(expanded.shape[0]):
+        multiply(&expanded[row, 0], &terms[0, 0, 0], terms.shape[0], components * emissions,
+                 &densities[0, 0])
+        for e in range(emissions):
+            peak, total = -INFINITY, 0
+            for c in range(components):
+                peak = max(peak, densities[c, e])
+            for c in range(components):
+                if densities[c, e] > peak - 10:
+                    total += expf(densities[c, e] - peak)
+            costs[row, e] = peak + logf(total)
+        scores_to_costs(&costs[row, 0], emissions, scale, &costs[row, 0])
+
+
+cdef class Layer:
+    """One step in time: reads `inputs` values and writes `outputs`.
+
+    What it must remember lives in `memory` floats that the stream owns, so streams share layers.
+    """
+
+    cdef readonly Py_ssize_t inputs, outputs, memory
+
+    cdef void step(self, const float *input, float *memory, float *output) noexcept:
+        pass
+
+
+cdef class Dense(Layer):
+    cdef const int8_t[:, ::1] weights
+    cdef const float[::1] scales, biases
+    cdef float least
+
+    def __init__(self, const int8_t[:, ::1] weights, const float[::1] scales,
+                 const float[::1] biases, bint rectify):
+        self.outputs, self.inputs = weights.shape[0], weights.shape[1]
+        if not (0 < self.inputs <= MAX_COLUMNS and 0 < self.outputs and self.outputs % 4 == 0
+                and scales.shape[0] == biases.shape[0] == self.outputs):
+            raise ValueError("a dense layer has the wrong shape")
+        self.weights, self.scales, self.biases = weights, scales, biases
+        self.least = 0 if rectify else -INFINITY
+
+    cdef void step(self, const float *input, float *memory, float *output) noexcept:
+        dense(&self.weights[0, 0], &self.scales[0], &self.biases[0], self.outputs, self.inputs,
+              input, self.least, output)
+
+
+cdef class Convolution(Layer):
+    """Slides `kernel` over the last `frames` frames and every second band.
+
+    A frame is bands by channels, and a step brings `new_frames` of them.
+    """
+
+    cdef Dense kernel
+    cdef Py_ssize_t new_frames, frames, bands, channels, span, line
+
+    def __init__(self, Dense kernel not None, int new_frames, int frames, int bands, int channels,
+                 int span):
+        if not (0 < new_frames <= frames <= 16 and 0 < bands <= 64 and bands % 2 == 0
+                and 0 < channels <= 256 and 0 < span <= 15 and span % 2 == 1
+                and frames * span * channels == kernel.inputs):
+            raise ValueError("a convolution has the wrong shape")
+        self.kernel, self.new_frames, self.frames = kernel, new_frames, frames
+        self.bands, self.channels, self.span = bands, channels, span
+        self.line = (bands + span - 1) * channels  # with zeros beyond the outer bands
+        self.inputs = new_frames * bands * channels
+        self.outputs = bands // 2 * kernel.outputs
+        self.memory = frames * self.line
+
+    cdef void step(self, const float *input, float *memory, float *output) noexcept:
+        cdef float patch[MAX_COLUMNS]
+        cdef Py_ssize_t kept = self.frames - self.new_frames, frame, band
+        cdef Py_ssize_t width = self.bands * self.channels, reach = self.span * self.channels
+        memmove(memory, memory + self.new_frames * self.line, kept * self.line * sizeof(float))
+        for frame in range(self.new_frames):
+            memcpy(memory + (kept + frame) * self.line + self.span // 2 * self.channels,
+                   input + frame * width, width * sizeof(float))
+        for band in range(self.bands // 2):
+            for frame in range(self.frames):
+                memcpy(patch + frame * reach, memory + frame * self.line + 2 * band * self.channels,
+                       reach * sizeof(float))
+            self.kernel.step(patch, NULL, output + band * self.kernel.outputs)
+
+
+cdef class Block(Layer):
+    """Filters each channel over time, mixes them, and adds the input of `ahead` steps ago."""
+
+    cdef const float[:, ::1] filter
+    cdef Dense widen, narrow
+    cdef Py_ssize_t ahead
+
+    def __init__(self, const float[:, ::1] filter, Dense widen not None, Dense narrow not None,
+                 int ahead):
+        if not (0 <= ahead < filter.shape[0] and widen.outputs == narrow.inputs
+                and filter.shape[1] == widen.inputs == narrow.outputs):
+            raise ValueError("a block has the wrong shape")
+        self.filter, self.widen, self.narrow, self.ahead = filter, widen, narrow, ahead
+        self.inputs = self.outputs = widen.inputs
+        self.memory = filter.shape[0] * self.inputs
+
+    cdef void step(self, const float *input, float *memory, float *output) noexcept:
+        cdef float filtered[MAX_COLUMNS]
+        cdef float hidden[MAX_COLUMNS]
+        cdef Py_ssize_t width = self.inputs, newest = self.filter.shape[0] - 1, i
+        memmove(memory, memory + width, newest * width * sizeof(float))
+        memcpy(memory + newest * width, input, width * sizeof(float))
+        filter_channels(memory, &self.filter[0, 0], newest + 1, width, filtered)
+        self.widen.step(filtered, NULL, hidden)
+        self.narrow.step(hidden, NULL, output)
+        for i in range(width):
+            output[i] += memory[(newest - self.ahead) * width + i]
+
+
+cdef class Stack:
+    """One utterance's pass through the layers."""
+
+    cdef tuple layers
+    cdef float[::1] memory, gathered
+    cdef float[:, ::1] activations
+    cdef Py_ssize_t filled, steps_to_skip, emissions
+
+    def __init__(self, tuple layers, Py_ssize_t delay_steps, Py_ssize_t emissions):
+        cdef Layer layer
+        width = (<Layer?>layers[0]).inputs
+        self.gathered = np.zeros(width, np.float32)
+        for layer in layers:
+            if layer.inputs != width:
+                raise ValueError("a layer does not fit the one before it")
+            width = layer.outputs
+        if not 0 < emissions <= width:
+            raise ValueError("the last layer does not fit the emissions")
+        self.layers, self.steps_to_skip, self.emissions = layers, delay_steps, emissions
+        self.memory = np.zeros(1 + sum([layer.memory for layer in layers]), np.float32)
+        self.activations = np.zeros((2, max([layer.outputs for layer in layers])), np.float32)
+
+    def push(self, const float[:, ::1] features):
+        cdef Py_ssize_t size = features.shape[0] * features.shape[1], i, row = 0
+        cdef Py_ssize_t steps = (self.filled + size) // self.gathered.shape[0]
+        result = np.empty((max(0, steps - self.steps_to_skip), self.emissions), np.float32)
+        cdef float[:, ::1] costs = result
+        cdef const float *values = &features[0, 0]
+        cdef const float *scores
+        for i in range(size):
+            self.gathered[self.filled] = values[i]
+            self.filled += 1
+            if self.filled < self.gathered.shape[0]:
+                continue
+            self.filled = 0
+            scores = self.run()
+            if self.steps_to_skip > 0:
+                self.steps_to_skip -= 1
+            else:
+                scores_to_costs(scores, self.emissions, 1, &costs[row, 0])
+                row += 1
+        return result
+
+    cdef const float *run(self):
+        cdef const float *input = &self.gathered[0]
+        cdef float *memory = &self.memory[0]
+        cdef Py_ssize_t side = 0
+        cdef Layer layer
+        for layer in self.layers:
+            layer.step(input, memory, &self.activations[side, 0])
+            input = &self.activations[side, 0]
+            memory += layer.memory
+            side = 1 - side
+        return input

@@ -1,0 +1,19 @@
+from oido.decoder.network import Network
+from oido.dsp.arrays import Floats
+
+class Graph:
+    def __init__(self, network: Network) -> None: ...
+
+class Search:
+    steps: int
+    agreed_words: int
+    best_place: int
+    active_states: int
+    stored_words: int
+    best_text_hash: int
+    pause_steps: int
+    def __init__(self, graph: Graph, beam: float, max_active: int, width: int) -> None: ...
+    def advance(self, costs: Floats) -> None: ...
+    def lag(self, place: int) -> float: ...
+    def best_path(self) -> tuple[float, list[tuple[int, int, int]]]: ...
+    def sentences(self) -> list[tuple[float, list[tuple[int, int, int]]]]: ...

@@ -1,0 +1,347 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+"""Frame-synchronous Viterbi beam search by token passing, with partial backtracking.
+
+Each active state holds its few cheapest tokens with distinct word strings. The first of them
+is Viterbi's; the others only make the N-best list.
+"""
+
+import numpy as np
+
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+cdef enum:
+    PLACES = 4
+    MAY_CONTINUE = 2
+
+cdef struct Record:  # one finished word, and through `before` all those before it
+    uint64_t text  # a hash of the words printed so far
+    int before, word, start, end, printed
+
+cdef struct Token:
+    float cost
+    int record
+    int start  # the step at which its present word began
+
+cdef struct Column:  # the active states of one step
+    int size, capacity
+    int *states
+    int *counts
+    Token *tokens  # `width` for each state, cheapest first
+
+
+cdef void *resized(void *memory, size_t size) except NULL:
+    memory = PyMem_Realloc(memory, size)
+    if memory == NULL:
+        raise MemoryError()
+    return memory
+
+
+cdef class Graph:
+    """A `Network` laid out for the search, and shared by all searches over it."""
+
+    cdef const int[::1] emissions, places, first_arcs, targets, words, outputs
+    cdef const float[::1] costs
+    cdef int emission_count
+    # Each state's row in the column being built, or -1. Searches hold the GIL and leave it clean.
+    cdef int[::1] rows
+
+    def __init__(self, network):
+        self.emissions, self.places = network.emissions, network.places
+        self.targets, self.costs, self.words = network.targets, network.costs, network.words
+        states = len(network.emissions)
+        self.first_arcs = np.searchsorted(network.sources, np.arange(states + 1)).astype(np.int32)
+        self.rows = np.full(states, -1, np.int32)
+        self.emission_count = network.emissions.max() + 1
+        numbers = {"": 0}
+        self.outputs = np.array(
+            [numbers.setdefault(spoken.output, len(numbers)) for spoken in network.vocabulary],
+            np.int32,
+        )
+
+
+cdef class Search:
+    """One utterance's search. A word is reported as (number, first step, step after its last)."""
+
+    cdef Graph graph
+    cdef float beam
+    cdef int max_active, width
+    cdef Column now, next
+    cdef Record *records
+    cdef int record_count, record_capacity
+    cdef Token best
+    cdef float place_costs[PLACES]
+    cdef readonly int steps
+    cdef readonly int agreed_words  # printed words that every live hypothesis starts with
+    cdef readonly int best_place
+
+    def __init__(self, Graph graph not None, float beam, int max_active, int width):
+        if width < 1 or max_active < 1 or not beam > 0:
+            raise ValueError("the beam, the cap and the number of tokens must be positive")
+        self.graph, self.beam, self.max_active, self.width = graph, beam, max_active, width
+        self.add_record(Record(0, 0, -1, 0, 0, 0))
+        self.offer(0, Token(0, 0, 0))
+        self.finish_step()
+
+    def __dealloc__(self):
+        cdef Column column
+        cdef int side
+        for side in range(2):
+            column = self.now if side else self.next
+            PyMem_Free(column.states)
+            PyMem_Free(column.counts)
+            PyMem_Free(column.tokens)
+        PyMem_Free(self.records)
+
+    @property
+    def active_states(self):
+        return self.now.size
+
+    @property
+    def stored_words(self):
+        return self.record_count
+
+    @property
+    def best_text_hash(self):
+        """Changes when the words of the best hypothesis do; 0 while it has none."""
+        return self.records[self.best.record].text
+
+    @property
+    def pause_steps(self):
+        """How long the best hypothesis has been between words."""
+        return self.steps - self.records[self.best.record].end if self.best_place else 0
+
+    def lag(self, int place):
+        """How much dearer than the best hypothesis is the best one at `place`."""
+        return self.place_costs[place] - self.best.cost if 0 <= place < PLACES else INFINITY
+
+    def best_path(self):
+        """Return the cost and the finished words of the best hypothesis, complete or not."""
+        return self.best.cost, self.trace(self.best.record)
+
+    def sentences(self):
+        """Return the cost and words of each distinct complete sentence, cheapest first."""
+        cdef Token token
+        cdef int row, rank
+        found = {}
+        for row in range(self.now.size):
+            if self.graph.places[self.now.states[row]] >= MAY_CONTINUE:
+                for rank in range(self.now.counts[row]):
+                    token = self.now.tokens[row * self.width + rank]
+                    # Ties go to a state's first token, which agrees with the committed words.
+                    entry = token.cost, rank, token.record
+                    text = self.records[token.record].text
+                    found[text] = min(entry, found.get(text, entry))
+        return [(cost, self.trace(record)) for cost, _, record in sorted(found.values())]
+
+    def advance(self, const float[::1] costs):
+        """Take one step, given the cost of each emission."""
+        if costs.shape[0] < self.graph.emission_count:
+            raise ValueError("the network has more emissions than there are costs")
+        cdef float limit
+        if self.record_count > self.record_capacity // 2:
+            self.free_dead_records()
+        try:
+            limit = self.prune(self.emit(&costs[0]))
+            self.end_words(limit)
+        finally:
+            self.steps += 1
+            self.finish_step()
+
+    cdef float emit(self, const float *costs) except? -1:
+        """Move every token into the emitting states after it; return the beam's limit."""
+        cdef Graph graph = self.graph
+        cdef float limit = INFINITY, added
+        cdef int row, arc, rank, state, target
+        cdef Token token
+        for row in range(self.now.size):
+            state = self.now.states[row]
+            for arc in range(graph.first_arcs[state], graph.first_arcs[state + 1]):
+                target = graph.targets[arc]
+                if graph.emissions[target] < 0:
+                    continue
+                added = graph.costs[arc] + costs[graph.emissions[target]]
+                for rank in range(self.now.counts[row]):
+                    token = self.now.tokens[row * self.width + rank]
+                    token.cost += added
+                    if token.cost > limit or not self.offer(target, token):
+                        break
+                    limit = min(limit, token.cost + self.beam)
+        return limit
+
+    cdef float prune(self, float limit) except? -1:
+        """Keep the states within the beam, and of those at most `max_active`."""
+        cdef Column *column = &self.next
+        cdef int row, kept = 0, ties = column.size, width = self.width
+        cdef float[::1] leaders
+        cdef float state_limit = limit
+        if column.size > self.max_active:
+            leading = np.empty(column.size, np.float32)
+            leaders = leading
+            for row in range(column.size):
+                leaders[row] = column.tokens[row * width].cost
+            leading.partition(self.max_active - 1)
+            state_limit = min(limit, leaders[self.max_active - 1])
+            ties = self.max_active
+            for row in range(self.max_active):
+                ties -= leaders[row] < state_limit
+        for row in range(column.size):
+            self.graph.rows[column.states[row]] = -1
+            if column.tokens[row * width].cost == state_limit:
+                ties -= 1
+                if ties < 0:
+                    continue
+            if column.tokens[row * width].cost > state_limit:
+                continue
+            while column.tokens[row * width + column.counts[row] - 1].cost > limit:
+                column.counts[row] -= 1
+            if kept < row:
+                column.states[kept], column.counts[kept] = column.states[row], column.counts[row]
+                memcpy(&column.tokens[kept * width], &column.tokens[row * width],
+                       column.counts[row] * sizeof(Token))
+            kept += 1
+        column.size = kept
+        return limit
+
+    cdef int end_words(self, float limit) except -1:
+        """Move tokens on to the grammar's nodes, which takes no time."""
+        cdef Graph graph = self.graph
+        cdef int row, arc, rank, state, word, emitting = self.next.size
+        cdef Token token
+        for row in range(emitting):
+            state = self.next.states[row]
+            for arc in range(graph.first_arcs[state], graph.first_arcs[state + 1]):
+                if graph.emissions[graph.targets[arc]] >= 0:
+                    continue
+                word = graph.words[arc]
+                for rank in range(self.next.counts[row]):
+                    token = self.next.tokens[row * self.width + rank]
+                    token.cost += graph.costs[arc]
+                    if token.cost > limit:
+                        break
+                    if word >= 0:
+                        token.record = self.record_word(token, word)
+                    token.start = self.steps + 1
+                    if not self.offer(graph.targets[arc], token):
+                        break
+        return 0
+
+    cdef int offer(self, int state, Token token) except -1:
+        """Put a token in the next column. Return 0 if any dearer one would be refused too."""
+        cdef int row = self.graph.rows[state], count, place
+        if row < 0:
+            row = self.add_row(state)
+        cdef Token *tokens = &self.next.tokens[row * self.width]
+        count = self.next.counts[row]
+        if count == self.width and token.cost >= tokens[count - 1].cost:
+            return 0
+        for place in range(count):
+            if self.records[tokens[place].record].text == self.records[token.record].text:
+                if token.cost >= tokens[place].cost:
+                    return 1
+                break
+        else:
+            place = min(count, self.width - 1)
+            self.next.counts[row] = place + 1
+        while place and tokens[place - 1].cost > token.cost:
+            tokens[place] = tokens[place - 1]
+            place -= 1
+        tokens[place] = token
+        return 1
+
+    cdef int add_row(self, int state) except -1:
+        cdef Column *column = &self.next
+        cdef int capacity = 2 * column.capacity + 64
+        if column.size == column.capacity:
+            column.states = <int *>resized(column.states, capacity * sizeof(int))
+            column.counts = <int *>resized(column.counts, capacity * sizeof(int))
+            column.tokens = <Token *>resized(column.tokens, capacity * sizeof(Token) * self.width)
+            column.capacity = capacity
+        column.states[column.size], column.counts[column.size] = state, 0
+        self.graph.rows[state] = column.size
+        column.size += 1
+        return column.size - 1
+
+    cdef void finish_step(self) noexcept:
+        """Make the next column the present one, and note its best token and agreed words."""
+        cdef int row, place, common, other
+        cdef Token token
+        self.now, self.next = self.next, self.now
+        self.next.size = 0
+        self.best.cost = INFINITY
+        for place in range(PLACES):
+            self.place_costs[place] = INFINITY
+        for row in range(self.now.size):
+            self.graph.rows[self.now.states[row]] = -1
+            token, place = self.now.tokens[row * self.width], self.graph.places[self.now.states[row]]
+            self.place_costs[place] = min(self.place_costs[place], token.cost)
+            if token.cost < self.best.cost:
+                self.best, self.best_place = token, place
+        # Hypotheses that differ only in timing agree, so texts are compared and not records.
+        common = self.best.record
+        for row in range(self.now.size):
+            if self.records[common].printed <= self.agreed_words:
+                return
+            other = self.now.tokens[row * self.width].record
+            while self.records[other].text != self.records[common].text:
+                if self.records[other].printed >= self.records[common].printed:
+                    other = self.records[other].before
+                else:
+                    common = self.records[common].before
+        self.agreed_words = max(self.agreed_words, self.records[common].printed)
+
+    cdef int record_word(self, Token token, int word) except -1:
+        cdef Record last = self.records[token.record]
+        cdef uint64_t output = self.graph.outputs[word]
+        if output:
+            last.text = (last.text ^ last.text >> 31 ^ output) * 0x9E3779B97F4A7C15ULL + 1
+            last.printed += 1
+        return self.add_record(
+            Record(last.text, token.record, word, token.start, self.steps + 1, last.printed))
+
+    cdef int add_record(self, Record record) except -1:
+        if self.record_count == self.record_capacity:
+            self.reserve_records(2 * self.record_capacity + 1024)
+        self.records[self.record_count] = record
+        self.record_count += 1
+        return self.record_count - 1
+
+    cdef int reserve_records(self, int capacity) except -1:
+        self.records = <Record *>resized(self.records, capacity * sizeof(Record))
+        self.record_capacity = capacity
+        return 0
+
+    cdef int free_dead_records(self) except -1:
+        """Mark and compact. A record always comes after the one before it."""
+        cdef int[::1] moved = np.zeros(self.record_count, np.int32)
+        cdef int row, rank, record, kept = 1
+        for row in range(self.now.size):
+            for rank in range(self.now.counts[row]):
+                record = self.now.tokens[row * self.width + rank].record
+                while record and not moved[record]:
+                    moved[record] = 1
+                    record = self.records[record].before
+        for record in range(1, self.record_count):
+            if moved[record]:
+                moved[record] = kept
+                self.records[kept] = self.records[record]
+                self.records[kept].before = moved[self.records[kept].before]
+                kept += 1
+        for row in range(self.now.size):
+            for rank in range(row * self.width, row * self.width + self.now.counts[row]):
+                self.now.tokens[rank].record = moved[self.now.tokens[rank].record]
+        self.best.record = moved[self.best.record]
+        self.record_count = kept
+        return self.reserve_records(max(4 * kept, self.record_capacity))
+
+    cdef list trace(self, int record):
+        words = []
+        while record:
+            words.append(
+                (self.records[record].word, self.records[record].start, self.records[record].end))
+            record = self.records[record].before
+        words.reverse()
+        return words
