@@ -1,0 +1,1 @@
+"""Makes and measures models. Its interface is `oido train` and `oido evaluate`."""

@@ -1,0 +1,126 @@
+"""Trains the network to tell the HMM states apart, in every language at once."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch.nn import functional
+from torch.utils.data import DataLoader
+
+from oido.atomic import replacing
+from oido.decoder.model import Model
+from oido.decoder.neural import NeuralNet
+from oido.decoder.phones import PhoneSet
+from oido.training.batches import POOL_S, UNLABELLED, Batch, BatchPools, Task
+from oido.training.muon import Muon
+from oido.training.progress import report
+from oido.training.torch_network import DELAY_STEPS, TorchNetwork
+
+_LEARNING_RATE = 3e-3
+_WEIGHT_DECAY = 0.05
+_WARM_UP_POOLS = 6
+_DECAYING_SHARE = 0.7
+_POOLS_PER_CHECKPOINT = 12
+# Dividing posteriors by the whole prior would let rare states win on too little evidence.
+_PRIOR_WEIGHT = 0.8
+
+
+def train_network(
+    tasks: Sequence[Task],
+    phone_sets: Sequence[PhoneSet],
+    noises: Sequence[np.ndarray],
+    hours: float,
+    checkpoint: Path,
+    start_from: Path | None = None,
+) -> list[Model]:
+    """Train on `hours` of augmented audio, resuming from `checkpoint`; return a model a task."""
+    torch.manual_seed(0)
+    torch.set_flush_denormal(True)
+    network = TorchNetwork(tasks[0].model.front_end.bands, phone_sets)
+    matrices = network.hidden_matrices()
+    others = [p for p in network.parameters() if not any(p is matrix for matrix in matrices)]
+    optimisers: list[torch.optim.Optimizer] = [
+        Muon(matrices, _LEARNING_RATE, _WEIGHT_DECAY),
+        torch.optim.AdamW(others, _LEARNING_RATE, (0.9, 0.98), weight_decay=_WEIGHT_DECAY / 2),
+    ]
+    counts = [torch.ones(phones.emission_count) for phones in phone_sets]
+    done = 0
+    if checkpoint.exists():
+        saved = torch.load(checkpoint, weights_only=True)
+        done, counts = saved["pools"], saved["counts"]
+        network.load_state_dict(saved["network"])
+        for optimiser, state in zip(optimisers, saved["optimisers"], strict=True):
+            optimiser.load_state_dict(state)
+    elif start_from:
+        network.load_state_dict(torch.load(start_from, weights_only=True)["network"])
+
+    total = max(1, round(hours * 3600 / POOL_S))
+    pools = BatchPools(tasks, noises, DELAY_STEPS, seed=int(start_from is not None))
+    # One process augments while this one learns.
+    loader: DataLoader[list[Batch]] = DataLoader(
+        pools,  # type: ignore[arg-type]
+        batch_size=None,
+        sampler=range(done, total),
+        num_workers=1,
+        multiprocessing_context="fork",
+    )
+    began, losses = time.monotonic(), []
+    for number, batches in enumerate(loader, done + 1):
+        rate = min(1, number / _WARM_UP_POOLS, (total + 1 - number) / (_DECAYING_SHARE * total))
+        for optimiser in optimisers:
+            optimiser.param_groups[0]["lr"] = _LEARNING_RATE * rate
+        # Without its cache off, autocast would go on using the weights of the first step.
+        with torch.autocast("cpu", enabled=_has_bfloat16(), cache_enabled=False):
+            losses += [_learn(network, optimisers, batch, counts) for batch in batches]
+        if number % _POOLS_PER_CHECKPOINT == 0 or number == total:
+            with replacing(checkpoint) as file:
+                states = [optimiser.state_dict() for optimiser in optimisers]
+                progress = {"pools": number, "counts": counts, "optimisers": states}
+                torch.save({"network": network.state_dict(), **progress}, file)
+            minutes_left = (time.monotonic() - began) / (number - done) * (total - number) / 60
+            report(
+                f"Network: {number * POOL_S / 3600:.0f} of {hours:.0f} hours of audio, "
+                f"loss {np.mean(losses):.3f}, {minutes_left:.0f} min to go"
+            )
+            losses.clear()
+
+    models = []
+    for index, (task, phones) in enumerate(zip(tasks, phone_sets, strict=True)):
+        log_priors = (counts[index] / counts[index].sum()).log().numpy()
+        arrays = network.export(index, _PRIOR_WEIGHT * log_priors)
+        acoustics = NeuralNet(arrays, task.model.front_end.bands)
+        models.append(replace(task.model, phones=phones, acoustics=acoustics, calibration=None))
+    return models
+
+
+def _has_bfloat16() -> bool:
+    capabilities = torch.cpu.get_capabilities()
+    return any(capabilities.get(name) for name in ("avx512_bf16", "amx_bf16", "bf16"))
+
+
+def _learn(
+    network: TorchNetwork,
+    optimisers: Sequence[torch.optim.Optimizer],
+    batch: Batch,
+    counts: list[torch.Tensor],
+) -> float:
+    """Take one step, add the batch's states to `counts`, and return the loss per step."""
+    last = network(torch.from_numpy(batch.features))
+    states = torch.from_numpy(batch.states)
+    labelled = states != UNLABELLED
+    loss = torch.zeros(())
+    for task, task_counts in enumerate(counts):
+        own = labelled & torch.from_numpy(batch.tasks == task)[:, None]
+        logits = network.logits(last[own], task)
+        loss = loss + functional.cross_entropy(logits, states[own], reduction="sum")
+        task_counts += torch.bincount(states[own], minlength=len(task_counts))
+    loss = loss / labelled.sum()
+    network.zero_grad()
+    torch.autograd.backward(loss)
+    torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0)
+    for optimiser in optimisers:
+        optimiser.step()
+    return loss.item()
