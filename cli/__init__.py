@@ -1,0 +1,1 @@
+"""The `oido` command: argument parsing and printing."""

@@ -1,0 +1,90 @@
+"""oido demo: this process is the caller; the daemon and the switchboard are processes too."""
+
+import select
+import subprocess
+import sys
+import tempfile
+import time
+import wave
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+
+from oido.clients import Subscriber
+from oido.clients.monitor import describe
+from oido.errors import EndpointError
+from oido.events import Result
+
+# For each model: its recordings, each with what it says.
+_CALLS = {
+    "en": {"en-2041": "two zero four one", "en-chat": "is anybody there"},
+    "es": {"es-7395": "siete tres nueve cinco"},
+}
+_RATE_HZ = 8000
+_BLOCK_S = 0.02
+_PATIENCE_S = 60
+
+_Process = subprocess.Popen[bytes]
+
+
+def run(_: Namespace) -> int:
+    with tempfile.TemporaryDirectory(prefix="oido-") as folder:
+        events, control = f"ipc://{folder}/events", f"ipc://{folder}/control"
+        sockets = ["--events", events, "--control", control]
+        with (
+            _start("switchboard", *sockets) as switchboard,
+            Subscriber(events, control) as listener,
+        ):
+            for model, calls in _CALLS.items():
+                audio = ["--input", "-", "--rate", str(_RATE_HZ)]
+                with _start("serve", "--model", model, *audio, *sockets) as daemon:
+                    for recording, text in calls.items():
+                        print(f'\nA synthetic voice says "{text}"', flush=True)
+                        _call(recording, daemon, listener)
+                        print(f"Switchboard: {_read_line(switchboard)}", flush=True)
+    return 0
+
+
+@contextmanager
+def _start(*arguments: str) -> Iterator[_Process]:
+    with subprocess.Popen(
+        [sys.executable, "-m", "oido.cli", *arguments],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    ) as process:
+        try:
+            greeting = _read_line(process)
+            if not greeting.startswith(("oido: listening", "Switchboard ready")):
+                raise EndpointError(f"`oido {arguments[0]}` did not start: {greeting}")
+            yield process
+        finally:
+            process.terminate()
+
+
+def _read_line(process: _Process) -> str:
+    assert process.stdout
+    if not select.select([process.stdout], [], [], _PATIENCE_S)[0]:
+        raise EndpointError("a process of the demo does not answer")
+    return process.stdout.readline().decode().strip()
+
+
+def _call(recording: str, daemon: _Process, listener: Subscriber) -> None:
+    """Send the recording at the pace of speech, then silence until there is a result."""
+    assert daemon.stdin
+    block_frames = round(_BLOCK_S * _RATE_HZ)
+    answered = False
+    with wave.open(str(files("oido.models") / "demo" / f"{recording}.wav")) as sound:
+        began = time.monotonic()
+        for number in range(1, round(_PATIENCE_S / _BLOCK_S)):
+            block = sound.readframes(block_frames)
+            if answered and not block:
+                return
+            daemon.stdin.write(block or bytes(2 * block_frames))
+            while event := listener.receive(began + number * _BLOCK_S - time.monotonic()):
+                answered |= isinstance(event, Result)
+                if line := describe(event):
+                    print(line, flush=True)
+    raise EndpointError("the daemon gave no result")

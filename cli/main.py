@@ -1,0 +1,29 @@
+"""Runs one subcommand, importing only what it needs, and turns errors into one line."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from oido.cli.arguments import build_parser
+from oido.errors import AudioError, EndpointError, OidoError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    if arguments.command != "train":
+        # Recognition never multiplies a large matrix, and idle BLAS threads cost memory.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        status: int = importlib.import_module(f"oido.cli.{arguments.command}").run(arguments)
+        sys.stdout.flush()
+    except OidoError as error:
+        print(f"oido: {error}", file=sys.stderr)
+        return 1 if isinstance(error, AudioError | EndpointError) else 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as `head` does; Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status

@@ -1,0 +1,6 @@
+"""Follow and steer a running daemon. Nothing here loads NumPy or a model."""
+
+from oido.clients.control import Control
+from oido.clients.subscriber import Subscriber
+
+__all__ = ["Control", "Subscriber"]

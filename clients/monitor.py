@@ -1,0 +1,23 @@
+"""Shows events to a person."""
+
+from oido.events import Event, Result, Speech, Word
+
+
+def describe(event: Event) -> str | None:
+    """Return a line for an event that is worth one."""
+    match event:
+        case Speech():
+            what = "speech"
+        case Word():
+            what = f"word      {event.word}"
+        case Result():
+            what = describe_result(event)
+        case _:
+            return None
+    return f"{event.time:7.2f} s  {what}"
+
+
+def describe_result(result: Result) -> str:
+    if result.accepted:
+        return f"accepted  {result.text} (confidence {result.confidence:.2f})"
+    return f"rejected  {result.text or '-'} ({result.reason})"

@@ -1,0 +1,105 @@
+"""Receives a daemon's events in order, once each, from the moment of subscribing."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, Self
+
+import zmq
+
+from oido.clients.control import Control
+from oido.clients.wire import connect, default_endpoint, unpack
+from oido.errors import OidoError
+from oido.events import Event, event_from_map
+
+_GREETING_MS = 500
+_REPLAY_TIMEOUT_S = 1.0
+
+_log = logging.getLogger("oido")
+
+
+class Subscriber:
+    """Iterate over it for events. The daemon may start later, or start again.
+
+    ZeroMQ loses what is published before a subscription arrives, or while a reader lags. Such
+    events are fetched from the control socket; `missed` counts those that could not be.
+    """
+
+    def __init__(self, events: str | None = None, control: str | None = None) -> None:
+        """With neither endpoint, both defaults are used. With `events` alone there is no replay."""
+        self.missed = 0
+        self._began = time.monotonic()
+        self._control = None
+        if control or not events:
+            self._control = Control(control, timeout_s=_REPLAY_TIMEOUT_S)
+        self._socket = connect(zmq.SUB, events or default_endpoint("events"))
+        self._socket.subscribe(b"")
+        self._ready: deque[Event] = deque()
+        self._run: str | None = None
+        self._seq: int | None = None
+        # A running daemon greets each subscription, and after that nothing can be lost.
+        self._socket.poll(_GREETING_MS)
+
+    def receive(self, timeout_s: float | None = None) -> Event | None:
+        """Return the next event, or None once `timeout_s` has passed."""
+        deadline = time.monotonic() + (timeout_s or 0)
+        while not self._ready:
+            left_ms = (
+                None if timeout_s is None else max(0, round((deadline - time.monotonic()) * 1e3))
+            )
+            if not self._socket.poll(left_ms):
+                return None
+            frames = self._socket.recv_multipart()
+            try:
+                topic, content = frames
+                self._accept(topic.decode(), unpack(content))
+            except (KeyError, TypeError, ValueError):
+                _log.warning("ignored a message that is not an oido event")
+        return self._ready.popleft()
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def __iter__(self) -> Iterator[Event]:
+        while event := self.receive():
+            yield event
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _accept(self, topic: str, content: dict[str, Any]) -> None:
+        seq = content["seq"]
+        if self._seq is not None and content.get("run") != self._run:
+            self._seq = 0  # the daemon has started again
+        if self._seq is not None and seq <= self._seq:
+            return
+        since = self._seq or 0
+        earlier = self._replay(since, seq, content.get("run")) if seq > since + 1 else []
+        if self._seq is not None and (missed := seq - since - 1 - len(earlier)):
+            self.missed += missed
+            _log.warning("missed %d events", missed)
+        self._run, self._seq = content.get("run"), seq
+        self._ready += filter(
+            None, (event_from_map(*pair) for pair in [*earlier, (topic, content)])
+        )
+
+    def _replay(self, since: int, until: int, run: str | None) -> list[tuple[str, dict[str, Any]]]:
+        if self._control is None:
+            return []
+        try:
+            reply = self._control.request("replay", since=since)
+        except OidoError:
+            return []
+        # What was said before this subscriber existed must not be acted on now.
+        began_wall = reply["wall"] - (time.monotonic() - self._began)
+        return [
+            (topic, content)
+            for topic, content in reply["events"]
+            if content["run"] == run
+            and content["seq"] < until
+            and (self._seq is not None or content["wall"] >= began_wall)
+        ]

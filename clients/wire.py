@@ -1,0 +1,66 @@
+"""What the daemon and its clients agree on: where the sockets are, and how maps are packed."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import msgpack
+import zmq
+
+from oido.errors import EndpointError
+
+Socket = zmq.Socket[bytes]
+
+
+def runtime_folder() -> Path:
+    """The user's own place for the default sockets."""
+    if base := os.environ.get("XDG_RUNTIME_DIR"):
+        return Path(base) / "oido"
+    return Path(tempfile.gettempdir()) / f"oido-{os.getuid()}"
+
+
+def default_endpoint(name: str) -> str:
+    """`name` is "events" or "control"."""
+    folder = runtime_folder()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        owner = folder.lstat().st_uid
+    except OSError as cause:
+        raise EndpointError(f"cannot use {folder} for sockets: {cause.strerror}") from None
+    if owner != os.getuid():
+        raise EndpointError(f"{folder} belongs to another user; name the endpoints yourself")
+    return f"ipc://{folder / name}"
+
+
+def connect(kind: int, endpoint: str) -> Socket:
+    socket: Socket = zmq.Context.instance().socket(kind)
+    socket.linger = 0
+    socket.reconnect_ivl = 25
+    try:
+        socket.connect(endpoint)
+    except zmq.ZMQError as cause:
+        socket.close()
+        raise endpoint_error("connect to", endpoint, cause) from None
+    return socket
+
+
+def endpoint_error(action: str, endpoint: str, cause: zmq.ZMQError) -> EndpointError:
+    malformed = cause.errno in (zmq.EINVAL, zmq.EPROTONOSUPPORT, zmq.ENODEV)
+    reason = "write ipc:///path or tcp://127.0.0.1:port" if malformed else zmq.strerror(cause.errno)
+    return EndpointError(f"cannot {action} {endpoint}: {reason}")
+
+
+def pack(content: dict[str, Any]) -> bytes:
+    return bytes(msgpack.packb(content))
+
+
+def unpack(data: bytes) -> dict[str, Any]:
+    """Raise ValueError unless `data` is one msgpack map."""
+    try:
+        content = msgpack.unpackb(data)
+    except (msgpack.UnpackException, ValueError, TypeError):
+        content = None
+    if not isinstance(content, dict):
+        raise ValueError("the message is not a msgpack map")
+    return content

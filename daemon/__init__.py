@@ -1,0 +1,1 @@
+"""The service: audio sources and ZeroMQ around a recogniser. Its interface is `oido serve`."""
