@@ -1,0 +1,56 @@
+# Each target makes the virtual environment and builds the package when it has to.
+PYTHON ?= python3
+CORPUS ?= ../shared/corpus
+BIN := .venv/bin
+
+FOLDERS := cli clients common daemon decoder dsp models training
+# Python files are linked, so only compiled code and the list of files call for a new install.
+BUILD_INPUTS := pyproject.toml $(wildcard */*.pyx */*.h)
+FILE_LIST := $(shell ls $(addsuffix /*.py,$(FOLDERS)) models/*.* models/demo/* | cksum | cut -d' ' -f1)
+INSTALLED := .venv/installed-$(FILE_LIST)
+# mypy can follow the package-dir mapping only in the strict editable mode.
+INSTALL := $(BIN)/pip install --quiet --config-settings editable_mode=strict --editable
+
+.PHONY: install demo test lint models accuracy bench clean
+
+install: $(INSTALLED)
+
+demo: $(INSTALLED)
+	$(BIN)/oido demo
+
+test: .venv/extra-dev
+	OIDO_CORPUS=$(abspath $(CORPUS)) $(BIN)/pytest
+
+lint: .venv/extra-dev .venv/extra-train
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+models: .venv/extra-train
+	OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} \
+		$(BIN)/oido train --shipped $(CORPUS)/train --out models --work build/training
+
+accuracy: .venv/extra-bench
+	$(BIN)/python benchmarks/accuracy.py $(CORPUS)/dev --write docs/accuracy.md
+
+bench: .venv/extra-bench
+	$(BIN)/python benchmarks/cost.py $(CORPUS)/dev
+
+clean:
+	rm -rf .venv build *.egg-info */_*.c
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): $(BUILD_INPUTS) | $(BIN)/pip
+	$(INSTALL) .
+	rm -f .venv/installed-*
+	touch $@
+
+# Only the extra's own requirements are installed, so nothing is compiled twice.
+.venv/extra-%: $(INSTALLED)
+	$(BIN)/python -c "import tomllib; \
+		project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
+		print(*project['optional-dependencies']['$*'], sep='\n')" > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@

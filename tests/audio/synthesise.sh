@@ -1,0 +1,17 @@
+#!/bin/sh
+# Makes the tests' recordings, in voices that training does not use. Needs flite, espeak-ng and sox.
+# Silence is trimmed from both ends, so each file lasts exactly as long as its speech.
+set -eu
+cd "$(dirname "$0")"
+save() {
+    sox -V1 -D -t wav - -r 8000 -b 16 "$(echo "$1" | tr ' ' -).flac" gain -6 \
+        silence 1 0.005 0.3% reverse silence 1 0.005 0.3% reverse
+}
+for text in zero one two three four five six seven eight nine "two zero four one" \
+    "nine five three six" "zero zero seven eight" "four one two" "what a lovely morning" \
+    "call priyanka" "call brackenridge"; do
+    flite -voice rms -t "$text" -o /dev/stdout | save "$text"
+done
+espeak-ng -v es+m3 -s 140 --stdout "cinco cero dos ocho" | save "cinco cero dos ocho"
+espeak-ng -v es+f2 -s 140 --stdout "zapatilla" | save zapatilla-castilian
+espeak-ng -v es-419+f2 -s 140 --stdout "zapatilla" | save zapatilla-american

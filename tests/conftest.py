@@ -1,0 +1,70 @@
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from support import DIGITS, OIDO
+
+from oido.decoder import Grammar, load_model
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def english():
+    return load_model("en")
+
+
+@pytest.fixture(scope="session")
+def spanish():
+    return load_model("es")
+
+
+@pytest.fixture(scope="session")
+def four_digits(english):
+    return Grammar(f"{DIGITS} ( $digit $digit $digit $digit )", english)
+
+
+@pytest.fixture(scope="session")
+def digit_loop(english):
+    return Grammar(f"{DIGITS} ( < $digit > )", english)
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    path = Path(os.environ.get("OIDO_CORPUS") or Path(__file__).parents[2] / "shared" / "corpus")
+    if not (path / "dev").is_dir():
+        pytest.skip("the corpus of real speech is not here")
+    return path
+
+
+@pytest.fixture(autouse=True)
+def runtime(monkeypatch):
+    """Keeps default sockets private to each test, on a path short enough for a socket."""
+    with tempfile.TemporaryDirectory(prefix="oido-") as folder:
+        monkeypatch.setenv("XDG_RUNTIME_DIR", folder)
+        yield Path(folder)
+
+
+@pytest.fixture
+def spawn():
+    """Starts `oido` subcommands, and ends those that outlive the test."""
+    processes = []
+
+    def start(*arguments, ready=None):
+        pipe = subprocess.PIPE
+        command = [*OIDO, *map(str, arguments)]
+        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0)
+        processes.append(process)
+        if ready:
+            line = process.stderr.readline().decode()
+            assert ready in line
+        return process
+
+    yield start
+    for process in processes:
+        with process:
+            process.kill()

@@ -1,0 +1,72 @@
+"""Audio and commands that many tests use."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from oido.decoder import Recognizer
+from oido.events import Result
+
+AUDIO = Path(__file__).parent / "audio"
+OIDO = [sys.executable, "-m", "oido.cli"]
+DIGITS = "$digit = zero | oh | one | two | three | four | five | six | seven | eight | nine ;"
+
+
+def said(text):
+    """A synthetic recording at 8 kHz that starts and ends with its speech."""
+    return soundfile.read(AUDIO / f"{text.replace(' ', '-')}.flac", dtype="float32")[0]
+
+
+def scene(*parts, noise=3e-4):
+    """Joins recordings (by their text) and pauses (in seconds) in a quiet room."""
+    pieces = [said(p) if isinstance(p, str) else np.zeros(round(p * 8000)) for p in parts]
+    samples = np.concatenate(pieces)
+    return (samples + noise * np.random.default_rng(0).standard_normal(len(samples))).astype("f4")
+
+
+def at_rate(samples, rate):
+    """Band-limited interpolation, independent of the product's resampler."""
+    length = round(len(samples) * rate / 8000)
+    return (np.fft.irfft(np.fft.rfft(samples), length) * rate / 8000).astype("f4")
+
+
+def pcm(samples):
+    return (samples * 32767).astype("<i2").tobytes()
+
+
+def hear(grammar, samples, **options):
+    recognizer = Recognizer(grammar, **options)
+    return recognizer.feed(samples) + recognizer.finish()
+
+
+def of(kind, events):
+    return [event for event in events if isinstance(event, kind)]
+
+
+def accepted(events):
+    return [result.text for result in of(Result, events) if result.accepted]
+
+
+def random_chunks(sequence, seed, longest=700):
+    """Cuts anywhere, with empty and one-item chunks among the rest."""
+    chance = np.random.default_rng(seed)
+    start = 0
+    while start < len(sequence):
+        size = chance.choice([0, 1, chance.integers(longest)])
+        yield sequence[start : start + size]
+        start += size
+
+
+def oido(*arguments, **options):
+    command = [*OIDO, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=110, **options)
+
+
+def assert_one_message(process, status, *fragments):
+    assert process.returncode == status, process.stderr
+    assert len(process.stderr.splitlines()) == 1, process.stderr
+    for fragment in fragments:
+        assert str(fragment) in process.stderr

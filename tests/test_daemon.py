@@ -1,0 +1,220 @@
+"""Real processes and real sockets."""
+
+import signal
+import socket
+import stat
+import time
+
+import msgpack
+import pytest
+import soundfile
+import zmq
+from support import accepted, assert_one_message, of, oido, pcm, scene
+
+from oido import EndpointError, OidoError
+from oido.clients import Control, Subscriber
+from oido.events import Result, Speech, Status, Word
+
+EXTENSION = "two zero four one"
+CALL = pcm(scene(0.3, EXTENSION, 0.5))
+WIRE_KEYS = {
+    "speech": {"utterance", "start"},
+    "partial": {"utterance", "text"},
+    "word": {"utterance", "word", "start", "end"},
+    "result": {"utterance", "text", "accepted", "confidence", "words", "nbest", "slots"},
+    "status": {"state", "level", "dropped"},
+}
+
+
+@pytest.fixture
+def serve(spawn):
+    return lambda *extra: spawn("serve", "--input", "-", "--rate", 8000, *extra, ready="listening")
+
+
+@pytest.fixture
+def raw_socket(runtime):
+    with zmq.Context() as context:
+        context.linger, context.rcvtimeo = 0, 20_000
+        sockets = []
+
+        def connect(kind, name):
+            sockets.append(context.socket(kind))
+            sockets[-1].connect(f"ipc://{runtime}/oido/{name}")
+            return sockets[-1]
+
+        yield connect
+        for each in sockets:
+            each.close()
+
+
+def until(kind, subscriber):
+    events = []
+    while not of(kind, events):
+        events.append(subscriber.receive(20))
+        assert events[-1], f"no {kind.topic} event came"
+    return events
+
+
+def wait_until_heard(seconds):
+    while Control().request("status")["time"] < seconds - 0.001:
+        time.sleep(0.01)
+
+
+def test_the_wire_format_reaches_a_plain_subscriber(spawn, raw_socket):
+    subscriber = raw_socket(zmq.SUB, "events")
+    subscriber.subscribe(b"")
+    daemon = spawn("serve", "--input", "-", "--rate", 8000)
+    daemon.communicate(pcm(scene(0.3, EXTENSION)))
+    assert daemon.returncode == 0
+    events = []
+    while not events or events[-1][0] != "result":
+        topic, content = subscriber.recv_multipart()
+        events.append((topic.decode(), msgpack.unpackb(content)))
+    assert {topic for topic, _ in events} == set(WIRE_KEYS)
+    for seq, (topic, content) in enumerate(events, events[0][1]["seq"]):
+        assert set(content) == WIRE_KEYS[topic] | {"v", "seq", "stream", "time", "wall", "run"}
+        assert (content["v"], content["seq"]) == (1, seq)
+    assert events[-1][1]["text"] == EXTENSION
+
+
+def test_a_file_is_played_and_dialled(spawn, tmp_path):
+    samples = scene(0.2, "zero zero seven eight")
+    soundfile.write(tmp_path / "call.wav", samples, 8000)
+    switchboard = spawn("switchboard", ready="ready")
+    listener = spawn("listen", ready="waiting")
+    with Subscriber() as subscriber:
+        assert oido("serve", "--input", tmp_path / "call.wav").returncode == 0
+        events = until(Result, subscriber)
+    assert switchboard.stdout.readline() == b"Dialling 0078\n"
+    assert any(b"accepted  zero zero seven eight" in line for line in listener.stdout)
+    assert events[-1].wall - events[0].wall >= len(samples) / 8000  # never faster than speech
+
+
+def test_a_subscriber_misses_nothing_after_it_is_made_and_gets_nothing_older(serve):
+    daemon = serve()
+    daemon.stdin.write(CALL)
+    wait_until_heard(len(CALL) / 16000)
+    with Subscriber() as subscriber:
+        daemon.stdin.write(pcm(scene("nine five three six", 0.5)))
+        events = until(Result, subscriber)
+    assert accepted(events) == ["nine five three six"]
+    assert (len(of(Speech, events)), len(of(Word, events))) == (1, 4)
+
+
+def test_a_gap_is_filled_by_replay_once(serve):
+    daemon = serve()
+    with Subscriber() as subscriber:
+        events = [subscriber.receive(20)]
+        subscriber._socket.unsubscribe(b"")
+        daemon.stdin.write(CALL)
+        wait_until_heard(len(CALL) / 16000)
+        subscriber._socket.subscribe(b"")
+        events += until(Result, subscriber) + until(Status, subscriber)
+    assert [e.seq for e in events] == list(range(events[0].seq, events[-1].seq + 1))
+    assert (accepted(events), subscriber.missed) == ([EXTENSION], 0)
+
+
+def test_a_subscriber_follows_a_daemon_that_starts_again(serve):
+    with Subscriber() as subscriber:
+        for _ in range(2):
+            serve().communicate(CALL)
+            assert accepted(until(Result, subscriber)) == [EXTENSION]
+
+
+def test_status_comes_without_audio(serve):
+    serve()
+    with Subscriber() as subscriber:
+        beats = [subscriber.receive(20) for _ in range(3)]
+    assert {(b.topic, b.state, b.time, b.dropped) for b in beats} == {("status", "listening", 0, 0)}
+
+
+def test_pause_resume_and_set_grammar(serve):
+    daemon, control = serve(), Control()
+    with Subscriber() as subscriber:
+        control.request("pause")
+        assert control.request("status")["state"] == "paused"
+        daemon.stdin.write(CALL)
+        wait_until_heard(len(CALL) / 16000)
+        control.request("resume")
+        control.request("set_grammar", grammar="( five | six )")
+        with pytest.raises(OidoError, match="grammar:1:7"):
+            control.request("set_grammar", grammar="( five")
+        daemon.stdin.write(pcm(scene(0.3, "six", 1.0)))
+        result = until(Result, subscriber)[-1]
+    assert (result.text, result.accepted) == ("six", True)
+    assert result.words[0].start > len(CALL) / 16000
+    replayed = control.request("replay", since=result.seq - 1)["events"]
+    assert replayed[0] == ["result", result.to_map()]
+
+
+@pytest.mark.parametrize("how", ["pause", "signal"])
+def test_an_open_utterance_gets_a_rejection(serve, how):
+    daemon = serve()
+    with Subscriber() as subscriber:
+        daemon.stdin.write(pcm(scene("four one two")))
+        until(Speech, subscriber)
+        if how == "pause":
+            Control().request("pause")
+        else:
+            daemon.send_signal(signal.SIGTERM)
+            assert daemon.wait() == 0
+        assert until(Result, subscriber)[-1].reason == "interrupted"
+
+
+def test_bad_requests_are_answered_and_change_nothing(serve, raw_socket):
+    serve()
+    control = raw_socket(zmq.REQ, "control")
+    requests = [
+        7, {}, {"op": "dance"}, {"op": ["status"]}, {1: 2}, {"op": "set_grammar"},
+        {"op": "replay", "since": "x"}, {"op": "set_grammar", "grammar": "a " * 10**6},
+    ]  # fmt: skip
+    for message in [b"", b"\xc1", b"\x91" * 5000, *map(msgpack.packb, requests)]:
+        control.send(message)
+        reply = msgpack.unpackb(control.recv())
+        assert reply["ok"] is False and reply["error"]
+    assert Control().request("status")["state"] == "listening"
+
+
+def test_default_sockets_are_private(serve, runtime):
+    serve()
+    for path in (runtime / "oido", runtime / "oido" / "events", runtime / "oido" / "control"):
+        assert not path.stat().st_mode & stat.S_IRWXO
+
+
+def test_a_second_daemon_does_not_steal_the_socket(serve):
+    first = serve()
+    run = Control().request("status")["run"]
+    assert_one_message(oido("serve", "--input", "-", input=""), 1, "events", "in use")
+    assert Control().request("status")["run"] == run
+    first.kill()
+    first.wait()
+    serve()  # a socket left by a dead daemon is no obstacle
+
+
+def test_a_tcp_port_in_use():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        endpoint = f"tcp://127.0.0.1:{taken.getsockname()[1]}"
+        process = oido("serve", "--input", "-", "--events", endpoint, input="")
+    assert_one_message(process, 1, endpoint, "in use")
+
+
+@pytest.mark.parametrize(
+    ("endpoint", "cause"),
+    [
+        ("tcp://*:5599", "--insecure"),
+        ("5599", "write ipc://"),
+        ("tcp://127.0.0.1:99999", "write ipc://"),
+        ("ipc://{}/nowhere/events", "No such file"),
+        ("ipc://{}/notes.txt", "not a socket"),
+    ],
+)
+def test_endpoints_that_are_refused(runtime, endpoint, cause):
+    (runtime / "notes.txt").write_text("mine")
+    process = oido("serve", "--input", "-", "--events", endpoint.format(runtime), input="")
+    assert_one_message(process, 1, cause)
+    assert (runtime / "notes.txt").read_text() == "mine"
+
+
+def test_control_without_a_daemon():
+    with pytest.raises(EndpointError, match="no daemon answers"):
+        Control(timeout_s=0.05).request("status")

@@ -1,0 +1,77 @@
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pytest
+import toy_language
+from support import accepted, hear
+
+from oido import ModelError
+from oido.atomic import replacing
+from oido.decoder import Grammar, load_model
+from oido.decoder.archive import read_archive, write_archive
+from oido.decoder.model import save_model
+
+SHIPPED = {name: Path(str(files("oido.models") / f"{name}.oido")) for name in ("en", "es")}
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_shipped_models_are_under_5_mb_and_survive_saving(name, tmp_path):
+    assert SHIPPED[name].stat().st_size <= 5_000_000
+    save_model(load_model(name), tmp_path / "copy")
+    assert (tmp_path / "copy").read_bytes() == SHIPPED[name].read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["gaussians", "network"])
+def test_models_of_format_1_still_work(kind):
+    """These files stand for what users have stored. Never make them again."""
+    grammar = Grammar(toy_language.GRAMMAR, STORED / f"format-1-{kind}.oido")
+    samples = toy_language.sing(["east", "west", "south"], np.random.default_rng(7))
+    assert accepted(hear(grammar, samples)) == ["east west south"]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_cut_or_altered_file_is_refused(tmp_path, seed):
+    data = bytearray(SHIPPED["es"].read_bytes())
+    place = np.random.default_rng(seed).integers(len(data))
+    data[place] ^= 0xFF
+    (tmp_path / "m").write_bytes(data[:place] if seed % 2 else data)
+    with pytest.raises(ModelError, match="damaged"):
+        load_model(tmp_path / "m")
+
+
+def test_any_array_missing_or_of_the_wrong_shape_is_refused(tmp_path):
+    header, arrays = read_archive(SHIPPED["es"])
+    for name in (n for n in arrays if arrays[n].size > 1 and not n.startswith("acoustics/block")):
+        without = {other: arrays[other] for other in arrays if other != name}
+        for broken in (without, without | {name: arrays[name].ravel()[:-1]}):
+            write_archive(tmp_path / "m", header, broken)
+            with pytest.raises(ModelError, match="damaged"):
+                load_model(tmp_path / "m")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda header: header.update(format=2), "needs a later release"),
+        (lambda header: header["front_end"].update(window_samples=10**6), "out of range"),
+        (lambda header: header["front_end"].update(hop_samples=80.5), "out of range"),
+        (lambda header: header["phones"]["trees"].update(sil=[10**6]), "numbered"),
+        (lambda header: header["phones"].update(questions=[]), "question"),
+    ],
+)
+def test_a_wrong_header_is_refused(tmp_path, change, message):
+    header, arrays = read_archive(SHIPPED["es"])
+    change(header)
+    write_archive(tmp_path / "m", header, arrays)
+    with pytest.raises(ModelError, match=message):
+        load_model(tmp_path / "m")
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path):
+    (tmp_path / "m").write_bytes(b"old")
+    with pytest.raises(KeyboardInterrupt), replacing(tmp_path / "m") as file:
+        file.write(b"half of the n")
+        raise KeyboardInterrupt
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
