@@ -54,12 +54,17 @@ class Surroundings:
             samples = mix_at(samples, self.noise(len(samples)), chance.uniform(2, 30))
         if chance.random() < 0.5:
             samples = mix_at(samples, self._hiss(len(samples)), chance.uniform(20, 50))
+        if chance.random() < 0.08:
+            samples = mix_at(samples, self._appliance(len(samples)), chance.uniform(3, 25))
+        if chance.random() < 0.05:
+            samples = samples + np.abs(samples).max() * self._clicks(len(samples))
         return self._transmit(samples)
 
     def noise(self, length: int) -> Floats:
         chance = self._chance
         if not self._noises or chance.random() < 0.15:
-            return self._hiss(length) if chance.random() < 0.8 else self._tones(length)
+            made = (self._hiss, self._hiss, self._appliance, self._tones, self._clicks)
+            return made[chance.integers(len(made))](length)
         recorded = self._noises[chance.integers(len(self._noises))]
         noise = change_speed(excerpt(recorded, length * 5 // 4 + 8, chance), chance)[0][:length]
         return noise[::-1].copy() if chance.random() < 0.2 else noise
@@ -72,6 +77,21 @@ class Surroundings:
             -1.2, 0.2
         )
         return np.fft.irfft(spectrum * slope)[:length].astype(np.float32)
+
+    def _appliance(self, length: int) -> Floats:
+        """A fan or a hum, which may be switched on at any moment."""
+        chance = self._chance
+        noise = self._hiss(length) if chance.random() < 0.5 else self._tones(length)
+        noise[: max(0, chance.integers(-length, length // 2 + 1))] = 0
+        return noise
+
+    def _clicks(self, length: int) -> Floats:
+        chance = self._chance
+        clicks = np.zeros(length, np.float32)
+        for start in chance.integers(length, size=1 + chance.poisson(3 * length / RATE_HZ)):
+            click = clicks[start : start + chance.choice((1, 1, 2, 8, 24))]
+            click += chance.normal(0, 1.2, len(click))
+        return clicks
 
     def _tones(self, length: int) -> Floats:
         """Mains hum, or the beeps of a telephone."""
@@ -105,7 +125,7 @@ class Surroundings:
             passed = 1 / (1 + (low_hz / hz) ** 4) / (1 + (hz / high_hz) ** 30)
             samples = np.fft.irfft(np.fft.rfft(samples, size) * passed)[: len(samples)]
         kind = chance.random()
-        peak_db = chance.uniform(0, 12) if kind < 0.05 else -chance.triangular(0, 6, 50)
+        peak_db = chance.uniform(0, 15) if kind < 0.07 else -chance.triangular(0, 6, 50)
         gain = 10 ** (peak_db / 20) / max(float(np.abs(samples).max()), 1e-6)
         samples = (np.round((samples * gain).clip(-1, 1) * 32767) / 32768).astype(np.float32)
         if kind > 0.78 and peak_db > -30:
