@@ -5,8 +5,8 @@ BIN := .venv/bin
 
 FOLDERS := cli clients common daemon decoder dsp models training
 # Python files are linked, so only compiled code and the list of files call for a new install.
-BUILD_INPUTS := pyproject.toml $(wildcard */*.pyx */*.h)
-FILE_LIST := $(shell ls $(addsuffix /*.py,$(FOLDERS)) models/*.* models/demo/* | cksum | cut -d' ' -f1)
+BUILD_INPUTS := pyproject.toml $(wildcard */*.pyx */*.pxi */*.h)
+FILE_LIST := $(shell find $(FOLDERS) -type f ! -name '*.pyc' ! -name '*.c' | sort | cksum | cut -d' ' -f1)
 INSTALLED := .venv/installed-$(FILE_LIST)
 # mypy can follow the package-dir mapping only in the strict editable mode.
 INSTALL := $(BIN)/pip install --quiet --config-settings editable_mode=strict --editable

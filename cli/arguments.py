@@ -2,9 +2,12 @@
 
 import argparse
 import math
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from oido.config import RANGES, Switchboard
 
 _Parser = argparse.ArgumentParser
 
@@ -27,15 +30,21 @@ def build_parser() -> _Parser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     command("demo", "play bundled recordings through the daemon to the switchboard")
-    _serve(command("serve", "recognise a microphone, file or pipe and publish events"))
+    _serve(command("serve", "recognise a microphone, file, pipe or calls, and publish events"))
     _recognize(command("recognize", "recognise recordings and print what was said"))
-    listen = command("listen", "show the events of a running daemon")
-    _endpoints(listen)
+    listen = _client(command("listen", "show what a running daemon hears"))
     listen.add_argument("--json", action="store_true", help="print every event as a JSON line")
-    _endpoints(command("switchboard", "dial the four-digit extensions that a daemon hears"))
-    command("devices", "list the microphones")
+    _switchboard(_client(command("switchboard", "dial the names and numbers that a daemon hears")))
+    _grammar(command("grammar", "check, sample or draw a grammar or a directory"))
+    _enroll(command("enroll", "make or change a model of your own words, from a few takes"))
     _train(command("train", "train a model from recordings and transcripts"))
     _evaluate(command("evaluate", "measure a model on folders of transcribed recordings"))
+    command("devices", "list the microphones, or test one").add_argument(
+        "--test", nargs="?", const="", metavar="NAME", help="listen for 3 s and judge the level"
+    )
+    command("keys", "make CURVE keys for a daemon and its clients").add_argument(
+        "names", nargs="+", type=Path, metavar="NAME", help="writes NAME.key and NAME.key_secret"
+    )
     return parser
 
 
@@ -53,19 +62,45 @@ def _ranged(kind: Callable[[str], float], low: float, high: float) -> Callable[[
     return parse
 
 
-def _recognition(parser: _Parser, default_grammar: str) -> None:
-    add = parser.add_argument
-    add("--model", default="en", metavar="M", help="en (default), es, or a model file")
-    add("--grammar", type=Path, metavar="F", help=f"in HTK notation (default: {default_grammar})")
-    add("--dictionary", type=Path, metavar="F", help="pronunciations that override the model's")
-    rejection = parser.add_mutually_exclusive_group().add_argument
-    rejection(
-        "--threshold",
-        type=_ranged(float, 0, 1),
-        metavar="P",
-        help="the confidence that a result needs; higher means fewer wrong and more rejected",
+def _words(text: str) -> list[str]:
+    try:
+        return shlex.split(text)
+    except ValueError as cause:
+        raise argparse.ArgumentTypeError(str(cause)) from None
+
+
+def _switch(parser: _Parser, flag: str, summary: str) -> None:
+    """Without the flag the value is None, so that a configuration file decides."""
+    parser.add_argument(flag, action="store_const", const=True, help=summary)
+
+
+def _model(parser: _Parser) -> None:
+    parser.add_argument("--model", metavar="M", help="en (default), es, or a model file")
+
+
+def _language(parser: _Parser, default: str, directory: bool = True) -> None:
+    """What may be said."""
+    _model(parser)
+    either = parser.add_mutually_exclusive_group().add_argument
+    either("--grammar", type=Path, metavar="F", help=f"HTK notation, JSGF or sentences{default}")
+    if directory:
+        either("--directory", type=Path, metavar="F", help="a staff list, as CSV")
+        parser.add_argument("--wake-word", metavar="WORDS", help="what each request starts with")
+        _switch(parser, "--any-extension", "allow any of 1 to 4 digits, listed or not")
+    parser.add_argument(
+        "--dictionary", type=Path, metavar="F", help="pronunciations that override the model's"
     )
-    rejection(
+
+
+def _rejection(parser: _Parser) -> None:
+    either = parser.add_mutually_exclusive_group().add_argument
+    either(
+        "--threshold",
+        type=_ranged(float, *RANGES["threshold"]),
+        metavar="P",
+        help="the confidence that a result needs (default 0.5); higher rejects more",
+    )
+    either(
         "--no-reject",
         dest="threshold",
         action="store_const",
@@ -74,37 +109,130 @@ def _recognition(parser: _Parser, default_grammar: str) -> None:
     )
 
 
-def _nbest(parser: _Parser) -> None:
-    parser.add_argument("--nbest", type=int, metavar="N", help="sentences to list in each result")
+def _recognition(parser: _Parser, default_grammar: str) -> None:
+    _language(parser, f" (default: {default_grammar})")
+    _rejection(parser)
+    add = parser.add_argument
+    add("--nbest", type=int, metavar="N", help="sentences to list in each result (default 3)")
+    add("--check", choices=("nif", "luhn"), help="take the first sentence whose check symbol fits")
 
 
-def _endpoints(parser: _Parser) -> None:
+def _sockets(parser: _Parser) -> None:
+    parser.add_argument("--config", type=Path, metavar="F", help="settings in TOML; flags win")
     for name in ("events", "control"):
         parser.add_argument(
             f"--{name}", metavar="ENDPOINT", help=f"the {name} socket (default: a private ipc path)"
         )
 
 
+def _client(parser: _Parser) -> _Parser:
+    _sockets(parser)
+    parser.add_argument("--client-key", type=Path, metavar="F", help="this client's .key_secret")
+    parser.add_argument("--server-key", type=Path, metavar="F", help="the daemon's .key")
+    return parser
+
+
 def _serve(parser: _Parser) -> None:
     _recognition(parser, "four digits")
-    _nbest(parser)
     add = parser.add_argument
-    add("--input", default="mic", help="mic (default), mic:NAME, a file, or - for 16-bit mono")
+    add("--input", help="mic (default), mic:NAME, a file, - for 16-bit mono, or none")
     add(
         "--rate",
-        type=_ranged(int, 1000, 768_000),
+        type=_ranged(int, *RANGES["rate"]),
         metavar="HZ",
         help="of standard input (default 16000), or of the microphone (default: its own)",
     )
-    _endpoints(parser)
-    add("--insecure", action="store_true", help="allow tcp endpoints beyond loopback")
+    _sockets(parser)
+    add("--key", type=Path, metavar="F", help="the daemon's .key_secret; turns CURVE on")
+    add("--client-keys", type=Path, metavar="FOLDER", help="the .key of each client to let in")
+    _switch(parser, "--insecure", "allow tcp endpoints beyond loopback without CURVE")
+    _switch(parser, "--log-text", "log what was recognised")
+    add = parser.add_argument_group("calls (with these, --input defaults to none)").add_argument
+    add("--audiosocket", metavar="HOST:PORT", help="take calls from Asterisk")
+    add("--agi", metavar="HOST:PORT", help="hand each call's outcome to the dialplan")
+    add("--wyoming", metavar="HOST:PORT", help="serve Home Assistant")
+    add("--allow", action="append", metavar="NETWORK", help="who may connect (default: loopback)")
+    add("--max-calls", type=_ranged(int, *RANGES["max_calls"]), metavar="N", help="default 256")
 
 
 def _recognize(parser: _Parser) -> None:
     _recognition(parser, "any digits")
-    _nbest(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON line for each file")
-    parser.add_argument("files", nargs="+", metavar="FILE")
+    add = parser.add_argument
+    add("--json", action="store_true", help="print one JSON line for each file")
+    add("--plot", type=Path, metavar="PICTURE", help="draw the recognition, as PNG or SVG")
+    add("files", nargs="+", metavar="FILE")
+
+
+def _switchboard(parser: _Parser) -> None:
+    add = parser.add_argument
+    add(
+        "--dial",
+        type=_words,
+        metavar="COMMAND",
+        help="run without a shell; {extension} is filled in",
+    )
+    add(
+        "--sure",
+        type=_ranged(float, *RANGES["sure"]),
+        metavar="P",
+        help=f"the confidence at which to dial without asking (default {Switchboard.sure})",
+    )
+    add(
+        "--timeout",
+        type=_ranged(float, *RANGES["timeout"]),
+        metavar="S",
+        help=f"how long a question stays open (default {Switchboard.timeout:g})",
+    )
+    add("--no-speak", dest="speak", action="store_const", const=False, help="only print prompts")
+
+
+def _microphone(parser: _Parser) -> None:
+    parser.add_argument("--mic", default="", metavar="NAME", help="as `oido devices` lists it")
+
+
+def _grammar(parser: _Parser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+
+    def action(name: str, summary: str) -> Callable[..., object]:
+        own = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == "pronounce":
+            _model(own)
+            _microphone(own)
+        else:
+            _language(own, "")
+            own.add_argument("file", nargs="?", type=Path, help="a grammar, or a .csv directory")
+        return own.add_argument
+
+    action("check", "compile it, and report its size and any guessed pronunciation")
+    add = action("sample", "print random sentences")
+    add("--count", "-n", type=_ranged(int, 1, 100_000), default=10, metavar="N", help="default 10")
+    add("--seed", type=int, help="for the same sentences each time")
+    add("--manifest", type=Path, metavar="F", help="write them as a list to record for training")
+    add = action("draw", "print its word graph for Graphviz")
+    add("--out", type=Path, metavar="F", help="write .dot, .svg, .png or .pdf")
+    add = action("pronounce", "print the phones of a name that you say")
+    add("recording", nargs="?", type=Path, help="default: the microphone")
+
+
+def _enroll(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("manifest", nargs="?", type=Path, metavar="MANIFEST", help="recordings of single words")
+    add("--out", type=Path, required=True, metavar="MODEL", help="made, or added to if it exists")
+    add("--method", choices=("dtw", "ecgi", "hmm"), help="default: the model's, or dtw")
+    add("--words", nargs="+", metavar="WORD", help="record these at the microphone")
+    add(
+        "--takes", type=_ranged(int, 1, 100), metavar="N", help="for each word (default 3, 10 or 5)"
+    )
+    _microphone(parser)
+    add("--remove", nargs="+", metavar="WORD", help="forget these words")
+    add("--feed-back", nargs=2, metavar=("FILE", "TEXT"), help="add a confirmed recognition")
+    add("--language", choices=("en", "es"), help="of number rules and directories (default en)")
+    add("--distance", choices=("cepstral", "itakura"), help="dtw: default cepstral")
+    add("--condense", action=argparse.BooleanOptionalAction, help="dtw: keep only needed templates")
+    add(
+        "--state-share", type=_ranged(float, 0.05, 1), metavar="S", help="ecgi: prune to this share"
+    )
+    add("--draw", nargs=2, metavar=("WORD", "F"), help="ecgi: write .dot, .svg, .png or .pdf")
 
 
 def _train(parser: _Parser) -> None:
@@ -125,7 +253,9 @@ def _train(parser: _Parser) -> None:
         action="store_true",
         help="rebuild en and es from CORPUS/en, es and noise, into the folder MODEL",
     )
-    add = parser.add_argument_group("Gaussian models").add_argument
+    add = parser.add_argument_group("models without a network").add_argument
+    add("--emissions", choices=("gaussian", "discrete"), help="default: gaussian")
+    add("--units", choices=("phones", "demisyllables"), help="default: phones")
     add("--algorithm", choices=("baum-welch", "viterbi"), help="default: baum-welch")
     add("--topology", choices=("linear", "bakis", "skip"), help="default: linear")
     add("--states", type=_ranged(int, 1, 10), metavar="N", help="for each phone (default 3)")
@@ -139,7 +269,8 @@ def _train(parser: _Parser) -> None:
 
 
 def _evaluate(parser: _Parser) -> None:
-    _recognition(parser, "each folder's task.gram")
+    _language(parser, " (default: each folder's task.gram)", directory=False)
+    _rejection(parser)
     add = parser.add_argument
     add("--noise", type=Path, metavar="FOLDER", help="recordings to mix in, with a manifest")
     add(

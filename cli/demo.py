@@ -9,8 +9,8 @@ import wave
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.resources import files
 
+from oido import models
 from oido.clients import Subscriber
 from oido.clients.monitor import describe
 from oido.errors import EndpointError
@@ -33,7 +33,7 @@ def run(_: Namespace) -> int:
         events, control = f"ipc://{folder}/events", f"ipc://{folder}/control"
         sockets = ["--events", events, "--control", control]
         with (
-            _start("switchboard", *sockets) as switchboard,
+            _start("switchboard", "--no-speak", *sockets) as switchboard,
             Subscriber(events, control) as listener,
         ):
             for model, calls in _CALLS.items():
@@ -76,7 +76,7 @@ def _call(recording: str, daemon: _Process, listener: Subscriber) -> None:
     assert daemon.stdin
     block_frames = round(_BLOCK_S * _RATE_HZ)
     answered = False
-    with wave.open(str(files("oido.models") / "demo" / f"{recording}.wav")) as sound:
+    with wave.open(str(models.FOLDER / "demo" / f"{recording}.wav")) as sound:
         began = time.monotonic()
         for number in range(1, round(_PATIENCE_S / _BLOCK_S)):
             block = sound.readframes(block_frames)

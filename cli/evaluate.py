@@ -2,18 +2,19 @@
 
 from argparse import Namespace
 from collections.abc import Iterable
-from importlib.util import find_spec
+from dataclasses import replace
 from pathlib import Path
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from oido.cli.recognition import open_grammar
+from oido.cli.settings import settings_from
+from oido.daemon.task import Task
 from oido.decoder import load_model
 from oido.decoder.verdict import DEFAULT_THRESHOLD
 from oido.dsp.arrays import Floats
-from oido.errors import OidoError
+from oido.errors import OidoError, require
 from oido.training import evaluation
 from oido.training.audio_cache import load_audio
 from oido.training.corpus import read_corpus
@@ -26,16 +27,18 @@ _CONFUSIONS_SHOWN = 6
 def run(arguments: Namespace) -> int:
     if bool(arguments.noise) != bool(arguments.snr):
         raise OidoError("--noise and --snr go together")
-    if arguments.plot and find_spec("matplotlib") is None:
-        raise OidoError("--plot needs matplotlib: install oido with its 'plot' extra")
-    model = load_model(arguments.model)
+    if arguments.plot:
+        require("plot", "matplotlib")
+    settings = settings_from(arguments)
+    model = load_model(settings.model)
     threshold = DEFAULT_THRESHOLD if arguments.threshold is None else arguments.threshold
     noises = _read_noises(arguments.noise) if arguments.noise else []
     sets: dict[str, list[Attempt]] = {}
     for given in arguments.folders:
         recordings = read_corpus(given)
         folder = given if given.is_dir() else given.parent
-        grammar = open_grammar(arguments.grammar or folder / "task.gram", model, arguments)
+        own = replace(settings, grammar=settings.grammar or folder / "task.gram")
+        grammar = Task.load(own, "", model).grammar
         for snr_db in arguments.snr or [None]:
             suffix = "" if snr_db is None else f" at {snr_db:g} dB"
             name = folder.resolve().name + suffix
@@ -49,7 +52,7 @@ def run(arguments: Namespace) -> int:
             ]
     _print_report(sets, threshold)
     if arguments.plot:
-        from oido.training.tradeoff_plot import plot_tradeoff
+        from oido.training.plots import plot_tradeoff
 
         plot_tradeoff(sets, threshold, arguments.plot)
     return 0

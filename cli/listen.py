@@ -4,13 +4,19 @@ import json
 import sys
 from argparse import Namespace
 
-from oido.clients import Subscriber
+from oido.cli.connection import connect
+from oido.cli.settings import settings_from
 from oido.clients.monitor import describe
 
 
 def run(arguments: Namespace) -> int:
-    with Subscriber(arguments.events, arguments.control) as subscriber:
+    subscriber, control = connect(settings_from(arguments))
+    with subscriber:
         print("oido: waiting for events from `oido serve`; Ctrl-C stops", file=sys.stderr)
+        if sys.stdout.isatty() and not arguments.json:
+            from oido.clients.display import watch
+
+            watch(subscriber, control)
         for event in subscriber:
             if arguments.json:
                 print(json.dumps({"topic": event.topic, **event.to_map()}), flush=True)

@@ -1,6 +1,8 @@
 """Runs one subcommand, importing only what it needs, and turns errors into one line."""
 
 import importlib
+import io
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +13,11 @@ from oido.errors import AudioError, EndpointError, OidoError
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    logging.basicConfig(format="oido: %(message)s")
+    logging.getLogger("oido").setLevel(logging.INFO)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name must not fail on an old terminal
     if arguments.command != "train":
         # Recognition never multiplies a large matrix, and idle BLAS threads cost memory.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,14 +1,20 @@
 """oido switchboard"""
 
+import signal
 import sys
 from argparse import Namespace
 
-from oido.clients import Subscriber
-from oido.clients.switchboard import run_switchboard
+from oido.cli.connection import connect
+from oido.cli.settings import settings_from
+from oido.clients.switchboard import Switchboard
 
 
 def run(arguments: Namespace) -> int:
-    with Subscriber(arguments.events, arguments.control) as subscriber:
-        print("Switchboard ready: say an extension of four digits.", file=sys.stderr)
-        run_switchboard(subscriber)
+    settings = settings_from(arguments)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    subscriber, control = connect(settings)
+    with subscriber:
+        switchboard = Switchboard(subscriber, control, settings.switchboard)
+        print("Switchboard ready: say a name or an extension.", file=sys.stderr)
+        switchboard.run()
     return 0

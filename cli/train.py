@@ -1,11 +1,14 @@
 """oido train"""
 
 from argparse import Namespace
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
-from oido.cli.recognition import given
-from oido.decoder.dictionary import read_dictionary
-from oido.decoder.model import Model, save_model
+from oido.cli.settings import given
+from oido.decoder.model_file import save_model
+from oido.decoder.phone_model import PhoneModel
+from oido.decoder.spelling.dictionary import read_dictionary
 from oido.errors import OidoError
 from oido.training.gaussian_training import GaussianSettings
 from oido.training.recipes import SHIPPED_NETWORK_HOURS, train_own, train_shipped
@@ -14,7 +17,7 @@ from oido.training.recipes import SHIPPED_NETWORK_HOURS, train_own, train_shippe
 def run(arguments: Namespace) -> int:
     out: Path = arguments.out
     work = arguments.work or Path(f"{out}.work")
-    options = given(arguments, "algorithm", "topology", "states", "components", "tied_states")
+    options = given(arguments, *(each.name for each in fields(GaussianSettings)))
     if arguments.shipped:
         if options or arguments.dictionary or len(arguments.corpora) > 1:
             raise OidoError("--shipped takes one corpus folder, --out, --work and --network only")
@@ -22,7 +25,13 @@ def run(arguments: Namespace) -> int:
         for model in train_shipped(arguments.corpora[0], hours, work):
             _save(model, out / f"{model.language.code}.oido")
     else:
-        settings = GaussianSettings(**options)
+        halves = arguments.units == "demisyllables"
+        if halves and arguments.language != "es":
+            raise OidoError("demisyllables are for Spanish; add --language es")
+        if arguments.network and (halves or arguments.emissions == "discrete"):
+            raise OidoError("--network goes with phones and Gaussian emissions")
+        defaults: dict[str, Any] = {"topology": "bakis", "tied_states": 0} if halves else {}
+        settings = GaussianSettings(**defaults | options)
         if out.is_dir():
             raise OidoError(f"{out} is a folder; --out names the model's file")
         if arguments.network and settings.states != 3:
@@ -36,6 +45,6 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _save(model: Model, path: Path) -> None:
+def _save(model: PhoneModel, path: Path) -> None:
     save_model(model, path)
     print(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB).")

@@ -4,6 +4,7 @@ from typing import Any
 
 import zmq
 
+from oido.clients.keys import Keys
 from oido.clients.wire import connect, default_endpoint, pack, unpack
 from oido.errors import EndpointError, OidoError
 
@@ -11,14 +12,17 @@ from oido.errors import EndpointError, OidoError
 class Control:
     """A refusal raises `OidoError`, and a daemon that does not answer `EndpointError`."""
 
-    def __init__(self, endpoint: str | None = None, *, timeout_s: float = 10.0) -> None:
+    def __init__(
+        self, endpoint: str | None = None, *, keys: Keys | None = None, timeout_s: float = 10.0
+    ) -> None:
+        self._keys = keys
         self._endpoint = endpoint or default_endpoint("control")
         self._timeout_s = timeout_s
 
     def request(self, op: str, **arguments: Any) -> dict[str, Any]:
         """Send one operation, such as `request("set_grammar", grammar=text)`; return the reply."""
         # A REQ socket that missed its reply is stuck, so each request has its own.
-        with connect(zmq.REQ, self._endpoint) as socket:
+        with connect(zmq.REQ, self._endpoint, self._keys) as socket:
             socket.send(pack({"op": op, **arguments}))
             if not socket.poll(round(self._timeout_s * 1000)):
                 raise EndpointError(f"no daemon answers at {self._endpoint}")

@@ -1,6 +1,6 @@
 """Shows events to a person."""
 
-from oido.events import Event, Result, Speech, Word
+from oido.events import MAIN_STREAM, Event, Result, Speech, Word
 
 
 def describe(event: Event) -> str | None:
@@ -14,10 +14,12 @@ def describe(event: Event) -> str | None:
             what = describe_result(event)
         case _:
             return None
-    return f"{event.time:7.2f} s  {what}"
+    stream = "" if event.stream == MAIN_STREAM else f"[{event.stream}] "
+    return f"{event.time:7.2f} s  {stream}{what}"
 
 
 def describe_result(result: Result) -> str:
     if result.accepted:
-        return f"accepted  {result.text} (confidence {result.confidence:.2f})"
+        slots = "".join(f"  {name}={value}" for name, value in result.slots.items())
+        return f"accepted  {result.text} (confidence {result.confidence:.2f}){slots}"
     return f"rejected  {result.text or '-'} ({result.reason})"

@@ -9,12 +9,14 @@ from typing import Any, Self
 import zmq
 
 from oido.clients.control import Control
+from oido.clients.keys import Keys
 from oido.clients.wire import connect, default_endpoint, unpack
 from oido.errors import OidoError
 from oido.events import Event, event_from_map
 
 _GREETING_MS = 500
 _REPLAY_TIMEOUT_S = 1.0
+_RUNS_REMEMBERED = 1000
 
 _log = logging.getLogger("oido")
 
@@ -26,18 +28,19 @@ class Subscriber:
     events are fetched from the control socket; `missed` counts those that could not be.
     """
 
-    def __init__(self, events: str | None = None, control: str | None = None) -> None:
+    def __init__(
+        self, events: str | None = None, control: str | None = None, *, keys: Keys | None = None
+    ) -> None:
         """With neither endpoint, both defaults are used. With `events` alone there is no replay."""
         self.missed = 0
         self._began = time.monotonic()
         self._control = None
         if control or not events:
-            self._control = Control(control, timeout_s=_REPLAY_TIMEOUT_S)
-        self._socket = connect(zmq.SUB, events or default_endpoint("events"))
+            self._control = Control(control, keys=keys, timeout_s=_REPLAY_TIMEOUT_S)
+        self._socket = connect(zmq.SUB, events or default_endpoint("events"), keys)
         self._socket.subscribe(b"")
         self._ready: deque[Event] = deque()
-        self._run: str | None = None
-        self._seq: int | None = None
+        self._seqs: dict[str | None, int] = {}  # the last of each run: a proxy may merge several
         # A running daemon greets each subscription, and after that nothing can be lost.
         self._socket.poll(_GREETING_MS)
 
@@ -72,17 +75,18 @@ class Subscriber:
         self.close()
 
     def _accept(self, topic: str, content: dict[str, Any]) -> None:
-        seq = content["seq"]
-        if self._seq is not None and content.get("run") != self._run:
-            self._seq = 0  # the daemon has started again
-        if self._seq is not None and seq <= self._seq:
+        seq, run = content["seq"], content.get("run")
+        since = self._seqs.get(run, 0)
+        if seq <= since:
             return
-        since = self._seq or 0
-        earlier = self._replay(since, seq, content.get("run")) if seq > since + 1 else []
-        if self._seq is not None and (missed := seq - since - 1 - len(earlier)):
+        earlier = self._replay(since, seq, run) if seq > since + 1 else []
+        if (since or (self._seqs and self._control)) and (missed := seq - since - 1 - len(earlier)):
             self.missed += missed
             _log.warning("missed %d events", missed)
-        self._run, self._seq = content.get("run"), seq
+        self._seqs.pop(run, None)
+        self._seqs[run] = seq
+        if len(self._seqs) > _RUNS_REMEMBERED:
+            del self._seqs[next(iter(self._seqs))]
         self._ready += filter(
             None, (event_from_map(*pair) for pair in [*earlier, (topic, content)])
         )
@@ -101,5 +105,5 @@ class Subscriber:
             for topic, content in reply["events"]
             if content["run"] == run
             and content["seq"] < until
-            and (self._seq is not None or content["wall"] >= began_wall)
+            and (self._seqs or content["wall"] >= began_wall)
         ]

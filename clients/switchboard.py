@@ -1,36 +1,138 @@
-"""Dials the four-digit extension that was said."""
+"""The switchboard: follows the daemon's results, speaks its prompts, and dials."""
 
+import logging
+import subprocess
 import sys
-from collections.abc import Iterable
+import time
+from collections import deque
+from typing import Any
 
-from oido.events import Event, Result
+from oido import config
+from oido.clients import prompts
+from oido.clients.control import Control
+from oido.clients.dialogue import Dialogue, Move, Party
+from oido.clients.subscriber import Subscriber
+from oido.errors import OidoError
+from oido.events import MAIN_STREAM, Result, Speech, Status
 
-EXTENSION_DIGITS = 4
-_DIGITS = {"oh": "0"} | {
-    word: str(value)
-    for words in (
-        "zero one two three four five six seven eight nine",
-        "cero uno dos tres cuatro cinco seis siete ocho nueve",
-        "0 1 2 3 4 5 6 7 8 9",
-    )
-    for value, word in enumerate(words.split())
-}
+PLACEHOLDER = "{extension}"
+_STALE_S = 10.0
+_ECHO_S = 0.25  # the room, and the sound card's buffers
+_LONGEST_ANSWER_S = 10.0
+_NAMES_OFFERED = 4
 
-
-def extension_in(result: Result) -> str | None:
-    """Return the number to dial: the result must be accepted, and four digits and nothing else."""
-    words = result.text.lower().split()
-    if result.accepted and len(words) == EXTENSION_DIGITS and set(words) <= _DIGITS.keys():
-        return "".join(_DIGITS[word] for word in words)
-    return None
+_log = logging.getLogger("oido")
 
 
-def run_switchboard(events: Iterable[Event]) -> None:
-    """Standard output gets one line for each number dialled, and nothing else."""
-    for event in events:
-        if not isinstance(event, Result):
-            continue
-        if extension := extension_in(event):
-            print(f"Dialling {extension}", flush=True)
-        else:
-            print(f"Please repeat ({event.reason or 'not four digits'})", file=sys.stderr)
+class Switchboard:
+    """Standard output gets one line for each number dialled; prompts go to standard error."""
+
+    def __init__(self, events: Subscriber, control: Control, settings: config.Switchboard) -> None:
+        if settings.dial and not any(PLACEHOLDER in argument for argument in settings.dial):
+            raise OidoError(f"the dial command must have {PLACEHOLDER} in it")
+        self._events = events
+        self._control = control
+        self._settings = settings
+        self._speaks = settings.speak and prompts.can_speak()
+        self._dialogue = Dialogue(settings.sure)
+        self._language = "en"
+        self._deadline = 0.0  # for the answer to a question
+        self._expecting = False  # the daemon is listening for a yes or a no
+        self._deaf_until_seq: tuple[str | None, int] = None, 0
+        self._handled: deque[tuple[str | None, int]] = deque(maxlen=1000)
+        self._diallers: list[subprocess.Popen[bytes]] = []
+
+    def run(self) -> None:
+        while True:
+            event = self._events.receive(
+                0.25 if self._dialogue.question or self._diallers else None
+            )
+            if event and event.stream == MAIN_STREAM:  # Asterisk dials for its own callers
+                match event:
+                    case Status(language=str(code)) if code in prompts.PROMPTS:
+                        self._language = code
+                    case Speech():
+                        self._deadline = max(self._deadline, time.monotonic() + _LONGEST_ANSWER_S)
+                    case Result() if self._is_new(event):
+                        self._make(self._dialogue.hear(event))
+            if self._dialogue.question and time.monotonic() > self._deadline:
+                self._make(self._dialogue.time_out())
+            self._reap()
+
+    def _is_new(self, result: Result) -> bool:
+        """Not replayed, not said before the last question, and not from long ago."""
+        name, (run, seq) = (result.run, result.seq), self._deaf_until_seq
+        if name in self._handled or (result.run == run and result.seq <= seq):
+            return False
+        self._handled.append(name)
+        if result.wall is None or time.time() - result.wall < _STALE_S:
+            return True
+        # The daemon may be on a machine with another clock.
+        return bool(self._ask("status").get("wall", time.time()) - result.wall < _STALE_S)
+
+    def _make(self, move: Move | None) -> None:
+        if move is None:
+            return
+        if move.kind == "dialling":
+            self._dial(move.parties[0])
+        if move.kind == "confirm" and not self._expect_answer(prompts.LONGEST_PROMPT_S):
+            self._dialogue.time_out()
+            move = Move("repeat")
+        if self._expecting and move.kind != "confirm":
+            self._expecting = False
+            self._ask("expect")
+        self._say(move.kind, move.parties)
+        self._deadline = time.monotonic() + self._settings.timeout
+
+    def _expect_answer(self, prompt_s: float) -> bool:
+        # The daemon goes back to its own grammar by itself, should this process die.
+        seconds = prompt_s + self._settings.timeout + _LONGEST_ANSWER_S
+        for answers in (prompts.ANSWERS, prompts.SHORT_ANSWERS):
+            if reply := self._ask("expect", grammar=answers[self._language], seconds=seconds):
+                self._expecting, self._deaf_until_seq = True, (reply["run"], reply["seq"])
+                return True
+        return False
+
+    def _dial(self, party: Party) -> None:
+        print(
+            f"Dialling {party.extension}" + (f" ({party.name})" if party.name else ""), flush=True
+        )
+        if command := [part.replace(PLACEHOLDER, party.extension) for part in self._settings.dial]:
+            try:
+                self._diallers.append(subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=2))
+            except OSError as cause:
+                _log.error("cannot run %s: %s", command[0], cause.strerror)
+                self._say("failed")
+
+    def _reap(self) -> None:
+        for dialler in [dialler for dialler in self._diallers if dialler.poll() is not None]:
+            self._diallers.remove(dialler)
+            if dialler.returncode:
+                _log.error("the dial command ended with status %d", dialler.returncode)
+                self._say("failed")
+
+    def _say(self, kind: str, parties: tuple[Party, ...] = ()) -> None:
+        texts = prompts.PROMPTS[self._language]
+        names = [party.name or " ".join(party.extension) for party in parties[:_NAMES_OFFERED]]
+        if len(set(names)) < len(names):
+            names = [
+                texts["extension"].format(name=name, extension=" ".join(party.extension))
+                for name, party in zip(names, parties, strict=False)
+            ]
+        text = texts[kind].format(who="".join(names), choices=texts["or"].join(names))
+        if kind != "dialling":
+            print(text, file=sys.stderr, flush=True)
+        if self._speaks:
+            listening = self._ask("status").get("state") == "listening"
+            paused = listening and self._ask("pause", seconds=prompts.LONGEST_PROMPT_S + 1)
+            prompts.speak(text, self._language)
+            if paused:
+                time.sleep(_ECHO_S)
+                self._ask("resume")
+
+    def _ask(self, op: str, **arguments: Any) -> dict[str, Any]:
+        """The reply is empty if the daemon refuses or has gone."""
+        try:
+            return self._control.request(op, **arguments)
+        except OidoError:
+            return {}

@@ -1,13 +1,13 @@
 """What the daemon and its clients agree on: where the sockets are, and how maps are packed."""
 
 import os
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import msgpack
 import zmq
 
+from oido.clients.keys import Keys, read_key
 from oido.errors import EndpointError
 
 Socket = zmq.Socket[bytes]
@@ -17,7 +17,7 @@ def runtime_folder() -> Path:
     """The user's own place for the default sockets."""
     if base := os.environ.get("XDG_RUNTIME_DIR"):
         return Path(base) / "oido"
-    return Path(tempfile.gettempdir()) / f"oido-{os.getuid()}"
+    return Path(os.environ.get("TMPDIR") or "/tmp") / f"oido-{os.getuid()}"
 
 
 def default_endpoint(name: str) -> str:
@@ -33,11 +33,18 @@ def default_endpoint(name: str) -> str:
     return f"ipc://{folder / name}"
 
 
-def connect(kind: int, endpoint: str) -> Socket:
+def connect(kind: int, endpoint: str, keys: Keys | None = None) -> Socket:
     socket: Socket = zmq.Context.instance().socket(kind)
     socket.linger = 0
     socket.reconnect_ivl = 25
+    socket.ipv6 = "[" in endpoint
+    # Without traffic of its own, a subscriber would never notice a daemon that lost its power.
+    socket.tcp_keepalive, socket.tcp_keepalive_idle, socket.tcp_keepalive_intvl = 1, 10, 5
     try:
+        if keys:
+            socket.curve_serverkey = read_key(keys.server, "public")
+            socket.curve_publickey = read_key(keys.own, "public")
+            socket.curve_secretkey = read_key(keys.own, "secret")
         socket.connect(endpoint)
     except zmq.ZMQError as cause:
         socket.close()

@@ -1,7 +1,6 @@
 """Replaces a file in one step, so that a crash leaves the old one whole."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +12,7 @@ from oido.errors import OidoError
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Yield a file whose content becomes `path` once the block ends without an error."""
-    draft = path.parent / f".{path.name}.{secrets.token_hex(4)}.part"
+    draft = path.parent / f".{path.name}.{os.urandom(4).hex()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

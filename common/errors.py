@@ -19,3 +19,13 @@ class ModelError(OidoError):
 
 class EndpointError(OidoError):
     """A socket cannot be opened, or nobody answers on it."""
+
+
+def require(extra: str, *modules: str) -> None:
+    """Raise an error that names the extra to install, unless the modules are there."""
+    from importlib.util import find_spec
+
+    if missing := [module for module in modules if find_spec(module) is None]:
+        raise OidoError(
+            f"this needs {' and '.join(missing)}: install oido with its '{extra}' extra"
+        )

@@ -4,12 +4,13 @@ Times are seconds of the stream's audio. `time` is how much had been heard when 
 """
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
 __all__ = ["Alternative", "Event", "Partial", "Result", "Speech", "Status", "TimedWord", "Word"]
 
 WIRE_VERSION = 1
+MAIN_STREAM = "main"  # the daemon's own input, as against a call
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +25,11 @@ class Event:
 
     def to_map(self) -> dict[str, Any]:
         """Return the map that goes on the wire. Keys without a value are left out."""
-        own = {key: value for key, value in asdict(self).items() if value is not None}
-        return {"v": WIRE_VERSION, **own}
+        content: dict[str, Any] = {"v": WIRE_VERSION}
+        for key, value in vars(self).items():
+            if value is not None:
+                content[key] = [{**vars(v)} for v in value] if isinstance(value, list) else value
+        return content
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +99,8 @@ class Status(Event):
     state: str
     level: float
     dropped: int
+    fault: str | None = None  # why the daemon cannot hear
+    language: str | None = None  # of its model
 
 
 _BY_TOPIC: dict[str, type[Event]] = {k.topic: k for k in (Speech, Partial, Word, Result, Status)}

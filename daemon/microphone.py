@@ -1,18 +1,29 @@
-"""Microphones, through PortAudio."""
+"""Microphones, through PortAudio. One that is missing or fails is looked for again by name."""
 
+import logging
+import re
+import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from oido.daemon.sources import BLOCK_S
+from oido.daemon.sources import BLOCK_S, NOTHING, Source
 from oido.dsp.arrays import Floats
+from oido.dsp.resample import RATE_HZ, Resampler
 from oido.dsp.ring import RingBuffer
+from oido.dsp.samples import Mono
 from oido.errors import AudioError
 
-_BUFFER_S = 5  # outlasts the compiling of a large grammar
-_STALL_S = 5
+_BUFFER_S = 5
+_STALL_S = 1.0
+_RETRY_S = 0.5
+_OPENING_S = 1.5
+_OTHER_RATES_HZ = (48_000, 44_100, 16_000)
+
+_log = logging.getLogger("oido")
 
 
 @dataclass(frozen=True)
@@ -42,7 +53,7 @@ def list_microphones() -> list[Device]:
 def choose_microphone(devices: list[Device], name: str) -> Device:
     """`name` is a device's name, its number or part of its name; "" is the default device."""
     if not devices:
-        raise AudioError("no microphone found; plug one in, or give --input a file")
+        raise AudioError(f"no microphone found{f' for {name!r}' if name else ''}")
     if not name:
         return next((device for device in devices if device.is_default), devices[0])
     matches = [d for d in devices if name.lower() in (d.name.lower(), str(d.index))]
@@ -54,56 +65,128 @@ def choose_microphone(devices: list[Device], name: str) -> Device:
     raise AudioError(f"{problem} {name!r}; choose from: {names}")
 
 
-class MicrophoneSource:
-    descriptor: int | None = None
-    is_live = True
-    wait_s = BLOCK_S / 2
+class Capture:
+    """One open stream, which its callback pours into a ring."""
 
-    def __init__(self, name: str, rate_hz: int | None) -> None:
-        """The device runs at its own rate unless `rate_hz` is given."""
+    def __init__(self, device: Device, rate_hz: int | None) -> None:
+        """The device runs at its own rate, unless it accepts `rate_hz`."""
         audio = _sounddevice()
-        device = choose_microphone(list_microphones(), name)
-        self.rate_hz = rate_hz or device.rate_hz
-        self._name = device.name
+        self.last_heard = time.monotonic()
         self._overflowed = 0
         refusal = None
-        for channels in sorted({1, min(2, device.channels), device.channels}):
-            self._ring = RingBuffer(_BUFFER_S * self.rate_hz, channels)
+        # Two channels come first: were one of them dead or inverted, the driver's mix might be too.
+        counts = dict.fromkeys((min(2, device.channels), 1, device.channels))
+        rates = dict.fromkeys((rate_hz or device.rate_hz, device.rate_hz, *_OTHER_RATES_HZ))
+        for rate, channels in ((rate, channels) for rate in rates for channels in counts):
+            self._ring = RingBuffer(_BUFFER_S * rate, channels)
+            self._mono, self._resampler = Mono(), Resampler(rate)
             try:
                 self._stream = audio.InputStream(
                     device=device.index,
-                    samplerate=self.rate_hz,
+                    samplerate=rate,
                     channels=channels,
-                    blocksize=round(BLOCK_S * self.rate_hz),
+                    blocksize=round(BLOCK_S * rate),
                     callback=self._on_audio,
                 )
                 self._stream.start()
+                return
             except audio.PortAudioError as cause:
                 refusal = refusal or cause
-            else:
-                self._last_heard = time.monotonic()
-                return
         raise AudioError(f"cannot open the microphone {device.name!r}: {refusal}")
 
     @property
     def dropped(self) -> int:
         return self._ring.dropped + self._overflowed
 
-    def read(self) -> np.ndarray:
-        block, now = self._ring.read(), time.monotonic()
-        if len(block):
-            self._last_heard = now
-        elif now - self._last_heard > _STALL_S:
-            raise AudioError(f"the microphone {self._name!r} has sent nothing for {_STALL_S} s")
-        return block
+    def read(self) -> Floats:
+        """Return what has come, as mono at 8 kHz."""
+        block = self._ring.read()
+        return self._resampler.push(self._mono.push(block)) if len(block) else NOTHING
 
     def close(self) -> None:
+        self._stream.abort()
         self._stream.close()
 
     def _on_audio(self, block: Floats, frames: int, _time: object, status: Any) -> None:
         if status.input_overflow:
             self._overflowed += frames  # PortAudio does not say how much it lost
         self._ring.write(block)
+        self.last_heard = time.monotonic()
+
+
+class MicrophoneSource(Source):
+    """A thread of its own opens and closes the device, since either can block for long."""
+
+    rate_hz = RATE_HZ
+    is_live = True
+
+    def __init__(self, name: str, rate_hz: int | None) -> None:
+        _sounddevice()
+        self._name, self._wanted_rate_hz = name, rate_hz
+        self._capture: Capture | None = None
+        self._dropped_earlier = 0
+        self._fault = "the microphone is being opened"
+        self._tried, self._closing = threading.Event(), threading.Event()
+        self._keeper = threading.Thread(target=self._keep_open, daemon=True)
+        self._keeper.start()
+        self._tried.wait(_OPENING_S)
+
+    @property
+    def fault(self) -> str | None:
+        return None if self._capture else self._fault
+
+    @property
+    def dropped(self) -> int:
+        capture = self._capture
+        return self._dropped_earlier + (capture.dropped if capture else 0)
+
+    def wait_s(self, hurry: bool) -> float:
+        return BLOCK_S if hurry else 4 * BLOCK_S
+
+    def read(self) -> np.ndarray:
+        capture = self._capture
+        return capture.read() if capture else NOTHING
+
+    def close(self) -> None:
+        self._closing.set()
+        self._keeper.join(0.5)
+
+    def _keep_open(self) -> None:
+        audio = _sounddevice()
+        while not self._closing.is_set():
+            try:
+                self._listen()
+            except (AudioError, audio.PortAudioError) as cause:
+                if str(cause) != self._fault:
+                    _log.warning("%s; waiting for it", cause)
+                self._fault = str(cause)
+            self._tried.set()
+            if not self._closing.wait(_RETRY_S):
+                # PortAudio lists devices only when it starts.
+                for step in (audio._terminate, audio._initialize):
+                    with suppress(audio.PortAudioError):
+                        step()
+
+    def _listen(self) -> None:
+        device = choose_microphone(list_microphones(), self._name)
+        capture = Capture(device, self._wanted_rate_hz)
+        if self._name.isdecimal():
+            self._name = re.sub(r" \(hw:.*", "", device.name)  # numbers move when it returns
+        opened = capture.last_heard
+        while capture.last_heard == opened and time.monotonic() - opened < _STALL_S:
+            time.sleep(BLOCK_S / 2)
+        silence = f"the microphone {device.name!r} has stopped sending sound"
+        if capture.last_heard != opened:
+            self._capture = capture
+            self._tried.set()
+            while time.monotonic() - capture.last_heard < _STALL_S:
+                if self._closing.wait(_STALL_S / 3):
+                    break
+        self._fault, self._capture = silence, None
+        self._dropped_earlier += capture.dropped
+        if not self._closing.is_set():
+            _log.warning("%s; waiting for it", silence)
+        capture.close()
 
 
 def _sounddevice() -> Any:

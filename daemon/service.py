@@ -1,146 +1,187 @@
-"""The daemon's one loop: audio in, events out, control requests in between."""
+"""The daemon's one loop: audio in, events out, calls and control requests in between."""
 
+import logging
 import math
+import os
 import time
 from collections.abc import Callable
-from typing import Any
+from contextlib import ExitStack, closing, suppress
+from typing import TYPE_CHECKING
 
-import numpy as np
 import zmq
 
-from oido.clients.wire import Socket, pack, unpack
+from oido.clients.wire import Socket, default_endpoint
+from oido.config import Settings
+from oido.daemon.binding import admit_by_key, bind
+from oido.daemon.control import ControlServer
+from oido.daemon.main_stream import MainStream
+from oido.daemon.notify import Notifier
 from oido.daemon.publisher import Publisher
-from oido.daemon.sockets import bind
-from oido.daemon.sources import Source
-from oido.decoder import Grammar, Recognizer
-from oido.decoder.grammar import MAX_GRAMMAR_BYTES
-from oido.decoder.recognizer import DEFAULT_STREAM
-from oido.dsp.resample import to_mono
+from oido.daemon.sources import open_source
+from oido.daemon.task import Task
+from oido.daemon.worker import Worker
 from oido.errors import OidoError
-from oido.events import Status
 
+if TYPE_CHECKING:
+    from oido.daemon.calls.exchange import Exchange
+
+# Well above the grammar limit, so that a large grammar is told why it is refused.
+MAX_MESSAGE_BYTES = 16_000_000
 _STATUS_INTERVAL_S = 1.0
 # Subscribers that were waiting retry every 0.1 to 0.2 s; a recording must not outrun them.
-_JOINING_S = 0.3
-_LINGER_MS = 1000
-_SILENT_DB = -100.0
+_JOINING_S = 0.25
+_LINGER_MS = 700
+_NEED_A_RESTART = "input rate events control insecure key client_keys audiosocket agi wyoming"
 
-_Reply = dict[str, Any]
+_log = logging.getLogger("oido")
 
 
 class Service:
-    def __init__(
-        self, source: Source, recognizer: Recognizer, compile_grammar: Callable[[str], Grammar]
-    ) -> None:
-        self._source = source
-        self._recognizer = recognizer
-        self._compile_grammar = compile_grammar
-        self._context: zmq.Context[Socket] = zmq.Context()
-        self._context.linger = _LINGER_MS
-        # Well above the grammar limit, so that a large grammar is told why it is refused.
-        self._context.maxmsgsize = 16 * MAX_GRAMMAR_BYTES
-        self._events = self._context.socket(zmq.XPUB)
-        self._events.xpub_verbose = True
-        self._events.sndhwm = 10_000
-        self._control = self._context.socket(zmq.REP)
-        self._publisher = Publisher(self._events)
+    def __init__(self, read_settings: Callable[[], Settings]) -> None:
+        """`read_settings` is called again at each reload."""
+        self._read_settings = read_settings
+        self._stopping = self._reloading = False
+        self._notifier = Notifier()
+        self._exchange: Exchange | None = None
+        self._state: str | None = None
+        self._status_due = 0.0
         self._poller = zmq.Poller()
-        self._poller.register(self._events, zmq.POLLIN)
-        self._poller.register(self._control, zmq.POLLIN)
-        self._paused = self._stopping = False
-        self._dropped = 0
-        self._peak_power = self._last_peak_power = 0.0
-        self._status_due = time.monotonic()
+        task = self._load()
+        with ExitStack() as stack:
+            self._open(task, stack)
+            self.close = stack.pop_all().close
 
-    def bind(self, events: str, control: str, insecure: bool) -> None:
-        bind(self._events, events, insecure)
-        bind(self._control, control, insecure)
+    def _open(self, task: Task, stack: ExitStack) -> None:
+        settings = self._first_settings = task.settings
+        context: zmq.Context[Socket] = zmq.Context()
+        stack.callback(context.destroy)
+        context.linger, context.maxmsgsize = _LINGER_MS, MAX_MESSAGE_BYTES
+        self._events, self._control = context.socket(zmq.XPUB), context.socket(zmq.ROUTER)
+        self._events.xpub_verbose, self._events.sndhwm = True, 10_000
+        self._control.rcvhwm = self._control.sndhwm = 8  # bounds what one client can make us hold
+        keyed = admit_by_key([self._events, self._control], settings, stack)
+        self._addresses = {
+            "events": settings.events or default_endpoint("events"),
+            "control": settings.control or default_endpoint("control"),
+        }
+        bind(self._events, self._addresses["events"], keyed or settings.insecure)
+        bind(self._control, self._addresses["control"], keyed or settings.insecure)
+        self._bound_at = time.monotonic()
+        self._publisher = Publisher(self._events)
+        self._publisher.logs_text = settings.log_text
+        self._woken, self._waker = os.pipe()
+        for end in (self._woken, self._waker):
+            stack.callback(os.close, end)
+        os.set_blocking(self._waker, False)
+        self._worker = Worker(self._wake)
+        source = stack.enter_context(closing(open_source(settings)))
+        self._main = MainStream(source, task, self._publisher)
+        self._server = ControlServer(self._control, self._main, self._publisher, self._worker)
+        for readable in (self._events, self._control, self._woken):
+            self._poller.register(readable, zmq.POLLIN)
+        if settings.audiosocket or settings.agi or settings.wyoming:
+            from oido.daemon.calls.exchange import Exchange
+            from oido.daemon.calls.ports import open_ports
+
+            self._exchange = Exchange(lambda: self._main.task, self._publisher)
+            stack.callback(self._exchange.close)
+            self._addresses |= open_ports(self._exchange, settings)
+            self._poller.register(self._exchange.descriptor, zmq.POLLIN)
 
     def run(self) -> None:
-        """Return when the audio ends or `stop` is called. An open utterance gets its result."""
+        """Return when the audio ends or `stop` is called. Every open utterance gets its result."""
+        source = self._main.source
         try:
-            joined = time.monotonic() + (0 if self._source.is_live else _JOINING_S)
-            while (left_s := joined - time.monotonic()) > 0:
-                self._serve_sockets(left_s)
-            if self._source.descriptor is not None:
-                self._poller.register(self._source.descriptor, zmq.POLLIN)
-            while not self._stopping and (block := self._source.read()) is not None:
-                if len(block):
-                    self._hear(block)
-                self._serve_sockets(self._source.wait_s)
-            if not self._stopping:
-                self._publisher.publish(self._recognizer.finish())
+            self._report()
+            while (
+                not source.is_live
+                and (left_s := self._bound_at + _JOINING_S - time.monotonic()) > 0
+            ):
+                self._serve(left_s)
+            if source.descriptor is not None:
+                self._poller.register(source.descriptor, zmq.POLLIN)
+            while not self._stopping and self._main.hear(time.monotonic()):
+                self._serve(self._main.wait_s)
         finally:
-            self._publisher.publish(self._recognizer.interrupt())
+            self._notifier.send("STOPPING=1")
+            self._main.interrupt()
 
     def stop(self) -> None:
-        """Safe to call from a signal handler."""
+        """Safe to call from a signal handler, as `reload` is."""
         self._stopping = True
+        self._wake()
 
-    def close(self) -> None:
-        self._context.destroy()
+    def reload(self) -> None:
+        self._reloading = True
+        self._wake()
 
-    def _hear(self, block: np.ndarray) -> None:
-        if self._source.dropped != self._dropped:
-            # A hole in the audio could turn one number into another.
-            self._dropped = self._source.dropped
-            self._publisher.publish(self._recognizer.interrupt())
-        samples = to_mono(block)
-        self._peak_power = max(self._peak_power, float(samples @ samples) / len(samples))
-        # Silence in place of the sound keeps the stream's clock running through a pause.
-        heard = np.zeros_like(samples) if self._paused else samples
-        self._publisher.publish(self._recognizer.feed(heard))
+    def _load(self) -> Task:
+        task = Task.load(self._read_settings(), "extension")
+        if task.settings.audiosocket or task.settings.agi or task.settings.wyoming:
+            from oido.daemon.calls.exchange import allowed_networks
 
-    def _serve_sockets(self, wait_s: float) -> None:
-        wait_s = min(wait_s, max(0, self._status_due - time.monotonic()))
-        ready = dict(self._poller.poll(math.ceil(wait_s * 1000)))
-        if self._control in ready:
-            self._control.send(pack(self._answer(self._control.recv_multipart())))
-        # The greeting tells a new subscriber that its subscription has arrived.
-        greet = self._events in ready and self._events.recv().startswith(b"\x01")
+            allowed_networks(task.settings.allow)
+        return task
+
+    def _wake(self) -> None:
+        with suppress(OSError):
+            os.write(self._waker, b".")
+
+    def _serve(self, wait_s: float) -> None:
         now = time.monotonic()
-        if greet or now >= self._status_due:
-            self._publisher.publish([self._status()])
+        wait_s = min(wait_s, self._status_due - now, self._notifier.watchdog_due - now)
+        for ready, _ in self._poller.poll(max(0, math.ceil(wait_s * 1000))):
+            if ready is self._control:
+                self._server.answer()
+            elif ready is self._events:
+                # The greeting tells a new subscriber that its subscription has arrived.
+                if self._events.recv().startswith(b"\x01"):
+                    self._publisher.publish([self._main.status()])
+            elif ready == self._woken:
+                os.read(self._woken, 1024)
+                self._on_wake()
+            elif self._exchange and ready == self._exchange.descriptor:
+                self._exchange.serve()
+        now = time.monotonic()
+        self._notifier.feed_watchdog(now)
+        if self._report() or now >= self._status_due:
+            self._publisher.publish([self._main.status()])
         if now >= self._status_due:
-            self._status_due += _STATUS_INTERVAL_S * (
-                1 + (now - self._status_due) // _STATUS_INTERVAL_S
+            self._status_due = max(
+                self._status_due + _STATUS_INTERVAL_S, now + _STATUS_INTERVAL_S / 2
             )
-            self._last_peak_power, self._peak_power = self._peak_power, 0.0
+            self._main.start_second()
+            if self._exchange:
+                self._exchange.sweep(now)
 
-    def _status(self) -> Status:
-        power = self._peak_power or self._last_peak_power
-        return Status(
-            stream=DEFAULT_STREAM,
-            time=self._recognizer.time,
-            state="paused" if self._paused else "listening",
-            level=round(max(_SILENT_DB, 10 * math.log10(power + 1e-20)), 1),
-            dropped=self._source.dropped,
-        )
+    def _report(self) -> bool:
+        """Tell systemd and the log when hearing starts or stops; return whether it has."""
+        state = self._main.source.fault or "listening"
+        if state == self._state:
+            return False
+        self._state = state
+        if state == "listening":
+            _log.info(
+                "listening; %s", ", ".join(f"{n} at {at}" for n, at in self._addresses.items())
+            )
+        self._notifier.send(*(["READY=1"] if state == "listening" else []), f"STATUS={state}")
+        return True
 
-    def _answer(self, frames: list[bytes]) -> _Reply:
-        try:
-            return {"ok": True, **self._perform(unpack(b"".join(frames)))}
-        except (OidoError, ValueError) as error:
-            return {"ok": False, "error": str(error)}
+    def _on_wake(self) -> None:
+        self._worker.deliver()
+        if self._reloading:
+            self._reloading = False
+            self._notifier.reloading()
+            self._worker.submit(self._load, self._on_reloaded)
 
-    def _perform(self, request: dict[str, Any]) -> _Reply:
-        publisher = self._publisher
-        match request:
-            case {"op": "status"}:
-                return self._status().to_map() | {"seq": publisher.seq, "run": publisher.run}
-            case {"op": "set_grammar", "grammar": str(text)}:
-                grammar = self._compile_grammar(text)
-                publisher.publish(self._recognizer.set_grammar(grammar))
-                return {"guesses": grammar.guesses}
-            case {"op": "pause" | "resume" as op}:
-                if self._paused != (op == "pause"):
-                    self._paused = not self._paused
-                    publisher.publish(self._recognizer.interrupt())
-                return {}
-            case {"op": "replay", "since": int(since)}:
-                return {"events": publisher.since(since), "wall": time.time()}
-            case {"op": "set_grammar"}:
-                raise OidoError("set_grammar needs 'grammar': the grammar's text")
-            case {"op": "replay"}:
-                raise OidoError("replay needs 'since': the last seq received, as an integer")
-        raise OidoError("'op' must be one of status, set_grammar, pause, resume and replay")
+    def _on_reloaded(self, outcome: Task | OidoError) -> None:
+        if isinstance(outcome, OidoError):
+            news = f"not reloaded; the old settings stay in force: {outcome}"
+        else:
+            self._main.set_task(outcome)
+            self._publisher.logs_text = outcome.settings.log_text
+            new, old = vars(outcome.settings), vars(self._first_settings)
+            fixed = ", ".join(name for name in _NEED_A_RESTART.split() if new[name] != old[name])
+            news = f"reloaded, but a change of {fixed} needs a restart" if fixed else "reloaded"
+        _log.info("%s", news)
+        self._notifier.send("READY=1", f"STATUS={self._state}; {news}")

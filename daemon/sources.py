@@ -1,61 +1,69 @@
-"""Where audio comes from: what every source offers, and the file and the pipe."""
+"""Where the daemon's own audio comes from: what every source offers, the file and the pipe."""
 
 import os
 import select
 import time
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
-from oido.audiofile import AudioFile
+from oido.config import Settings
 from oido.errors import AudioError
 
 BLOCK_S = 0.02
 NOTHING = np.zeros(0, np.float32)
+_PIPE_RATE_HZ = 16_000
 
 
-class Source(Protocol):
-    """Never blocks: the daemon waits, for `wait_s` or until `descriptor` is readable."""
+class Source:
+    """As it stands, no input at all. None blocks: the daemon waits, for a time or a descriptor."""
 
-    rate_hz: int
-    descriptor: int | None
-    is_live: bool  # whether sound goes on whether or not it is read
+    rate_hz = 8000
+    descriptor: int | None = None
+    is_live = True  # whether sound goes on whether or not it is read
+
+    @property
+    def fault(self) -> str | None:
+        """Why it cannot hear just now."""
+        return None
 
     @property
     def dropped(self) -> int:
         """The samples lost so far."""
+        return 0
 
-    @property
-    def wait_s(self) -> float: ...
+    def wait_s(self, hurry: bool) -> float:
+        """How long until the next read. While nobody speaks there is no `hurry`."""
+        return 1.0
 
-    def read(self) -> np.ndarray | None:
+    def read(self) -> np.ndarray | bytes | None:
         """Return the samples that are ready, perhaps none; None at the end."""
+        return NOTHING
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        return None
 
 
-class FileSource:
+class FileSource(Source):
     """Plays a recording at the pace of speech."""
 
-    descriptor: int | None = None
     is_live = False
-    dropped = 0
 
     def __init__(self, path: Path) -> None:
+        from oido.audiofile import AudioFile
+
         self._file = AudioFile(path)
         self.rate_hz = self._file.rate_hz
         self._blocks = self._file.blocks(BLOCK_S)
         self._due: float | None = None
 
-    @property
-    def wait_s(self) -> float:
+    def wait_s(self, hurry: bool) -> float:
         return 0.0 if self._due is None else max(0.0, self._due - time.monotonic())
 
     def read(self) -> np.ndarray | None:
         if self._due is None:
             self._due = time.monotonic() + BLOCK_S
-        if self.wait_s:
+        if self.wait_s(True):
             return NOTHING
         block = next(self._blocks, None)
         if block is not None:
@@ -66,31 +74,35 @@ class FileSource:
         self._file.close()
 
 
-class PipeSource:
+class PipeSource(Source):
     """Reads 16-bit little-endian mono as fast as it comes."""
 
     is_live = False
-    dropped = 0
-    wait_s = 1.0
 
     def __init__(self, descriptor: int, rate_hz: int) -> None:
-        self.descriptor: int | None = descriptor
+        self.descriptor = self._input = descriptor
         self.rate_hz = rate_hz
-        self._input = descriptor
-        self._odd_byte = b""
 
-    def read(self) -> np.ndarray | None:
+    def read(self) -> bytes | None:
         try:
             if not select.select([self._input], [], [], 0)[0]:
-                return NOTHING
-            # Half a second at most, so that control requests are answered in between.
-            fresh = os.read(self._input, self.rate_hz)
+                return b""
+            # A second at most, so that control requests are answered in between.
+            return os.read(self._input, 2 * self.rate_hz) or None
         except OSError as cause:
             raise AudioError(f"standard input: {cause.strerror}") from None
-        data = self._odd_byte + fresh
-        samples = np.frombuffer(data, "<i2", len(data) // 2)
-        self._odd_byte = data[samples.nbytes :]
-        return samples if fresh else None
 
-    def close(self) -> None:
-        """The descriptor is the caller's."""
+
+def open_source(settings: Settings) -> Source:
+    """A daemon that serves calls opens no microphone unless it is told to."""
+    name = settings.input or ("none" if settings.audiosocket or settings.wyoming else "mic")
+    kind, _, device = name.partition(":")
+    if name == "-":
+        return PipeSource(0, settings.rate or _PIPE_RATE_HZ)
+    if name.lower() == "none":
+        return Source()
+    if kind.lower() == "mic":
+        from oido.daemon.microphone import MicrophoneSource
+
+        return MicrophoneSource(device, settings.rate)
+    return FileSource(Path(name))

@@ -2,6 +2,8 @@ import numpy as np
 
 from oido.dsp.arrays import Floats
 
+KERNEL: str
+
 def score_mixtures(expanded: Floats, terms: Floats, scale: float, costs: Floats) -> None: ...
 
 class Layer:
@@ -10,7 +12,7 @@ class Layer:
 
 class Dense(Layer):
     def __init__(
-        self, weights: np.ndarray, scales: Floats, biases: Floats, rectify: bool
+        self, weights: np.ndarray, scales: Floats, biases: Floats, rectify: bool, plain: bool = ...
     ) -> None: ...
 
 class Convolution(Layer):

@@ -9,23 +9,18 @@ from libc.stdint cimport int8_t
 from libc.string cimport memcpy, memmove
 
 cdef extern from "dense.h" nogil:
-    enum: MAX_COLUMNS
-    void dense(const int8_t *weights, const float *scales, const float *biases, Py_ssize_t rows,
-               Py_ssize_t columns, const float *input, float least, float *output)
+    enum: MAX_COLUMNS, PANEL_ROWS, COLUMN_GRAIN
+    const char *vector_kernel()
+    void dense(int vector, const int8_t *weights, const float *scales, const float *biases,
+               Py_ssize_t rows, Py_ssize_t columns, const float *input, float least, float *output)
+    void scores_to_costs(const float *scores, Py_ssize_t count, float scale, float *costs)
     void filter_channels(const float *frames, const float *filter, Py_ssize_t taps,
                          Py_ssize_t width, float *output)
     void multiply(const float *vector, const float *matrix, Py_ssize_t rows, Py_ssize_t columns,
                   float *product)
 
-
-cdef void scores_to_costs(const float *scores, Py_ssize_t count, float scale,
-                          float *costs) noexcept nogil:
-    cdef float best = -INFINITY
-    cdef Py_ssize_t i
-    for i in range(count):
-        best = max(best, scores[i])
-    for i in range(count):
-        costs[i] = scale * (best - scores[i])
+KERNEL = vector_kernel().decode() if vector_kernel() else "plain"
+cdef object FLOAT = np.dtype(np.float32)
 
 
 def score_mixtures(const float[:, ::1] expanded, const float[:, :, ::1] terms, float scale,
@@ -60,22 +55,32 @@ cdef class Layer:
 
 
 cdef class Dense(Layer):
-    cdef const int8_t[:, ::1] weights
+    """Its rows are filled up to whole panels, so `outputs` may exceed those of `weights`."""
+
+    cdef const int8_t[::1] panels
     cdef const float[::1] scales, biases
     cdef float least
+    cdef bint vector
 
-    def __init__(self, const int8_t[:, ::1] weights, const float[::1] scales,
-                 const float[::1] biases, bint rectify):
-        self.outputs, self.inputs = weights.shape[0], weights.shape[1]
-        if not (0 < self.inputs <= MAX_COLUMNS and 0 < self.outputs and self.outputs % 4 == 0
-                and scales.shape[0] == biases.shape[0] == self.outputs):
-            raise ValueError("a dense layer has the wrong shape")
-        self.weights, self.scales, self.biases = weights, scales, biases
+    def __init__(self, weights, scales, biases, bint rectify, bint plain=False):
+        rows, self.inputs = weights.shape
+        if not (0 < self.inputs <= MAX_COLUMNS and rows and scales.shape == biases.shape == (rows,)
+                and weights.dtype == np.int8 and weights.min() >= -127):
+            raise ValueError("a dense layer has the wrong shape or type")
+        self.outputs = rows + -rows % PANEL_ROWS
+        columns = (self.inputs + COLUMN_GRAIN - 1) // COLUMN_GRAIN * COLUMN_GRAIN
+        filled = np.zeros((self.outputs, columns), np.int8)
+        filled[:rows, :self.inputs] = weights
+        fours = filled.view(np.int32).reshape(-1, PANEL_ROWS, columns // 4)
+        self.panels = fours.transpose(0, 2, 1).ravel().view(np.int8)
+        filling = np.zeros(self.outputs - rows, FLOAT)
+        self.scales, self.biases = np.append(scales, filling), np.append(biases, filling)
         self.least = 0 if rectify else -INFINITY
+        self.vector = not plain and vector_kernel() != NULL
 
     cdef void step(self, const float *input, float *memory, float *output) noexcept:
-        dense(&self.weights[0, 0], &self.scales[0], &self.biases[0], self.outputs, self.inputs,
-              input, self.least, output)
+        dense(self.vector, &self.panels[0], &self.scales[0], &self.biases[0], self.outputs,
+              self.inputs, input, self.least, output)
 
 
 cdef class Convolution(Layer):
@@ -169,7 +174,7 @@ cdef class Stack:
     def push(self, const float[:, ::1] features):
         cdef Py_ssize_t size = features.shape[0] * features.shape[1], i, row = 0
         cdef Py_ssize_t steps = (self.filled + size) // self.gathered.shape[0]
-        result = np.empty((max(0, steps - self.steps_to_skip), self.emissions), np.float32)
+        result = np.empty((max(0, steps - self.steps_to_skip), self.emissions), FLOAT)
         cdef float[:, ::1] costs = result
         cdef const float *values = &features[0, 0]
         cdef const float *scores

@@ -1,5 +1,5 @@
 from oido.decoder.network import Network
-from oido.dsp.arrays import Floats
+from oido.dsp.arrays import Floats, Ints
 
 class Graph:
     def __init__(self, network: Network) -> None: ...
@@ -7,13 +7,28 @@ class Graph:
 class Search:
     steps: int
     agreed_words: int
-    best_place: int
     active_states: int
     stored_words: int
-    best_text_hash: int
-    pause_steps: int
-    def __init__(self, graph: Graph, beam: float, max_active: int, width: int) -> None: ...
+    def __init__(
+        self, graph: Graph, beam: float, max_active: int, width: int, agreement_cost: float = ...
+    ) -> None: ...
     def advance(self, costs: Floats) -> None: ...
-    def lag(self, place: int) -> float: ...
+    def best_text_hash(self) -> int: ...
+    def pause_steps(self) -> int: ...
     def best_path(self) -> tuple[float, list[tuple[int, int, int]]]: ...
     def sentences(self) -> list[tuple[float, list[tuple[int, int, int]]]]: ...
+
+class Watch:
+    quiet_steps: int
+    speech_steps: int
+    ended: bool
+    def __init__(
+        self,
+        search: Search,
+        rules: Ints,
+        silence: int,
+        quiet_cost: float,
+        rival_cost: float,
+        speech_steps_due: int,
+    ) -> None: ...
+    def run(self, costs: Floats, row: int) -> int: ...

@@ -3,10 +3,13 @@
 """Frame-synchronous Viterbi beam search by token passing, with partial backtracking.
 
 Each active state holds its few cheapest tokens with distinct word strings. The first of them
-is Viterbi's; the others only make the N-best list.
+is Viterbi's; the others only make the N-best list. A token carries the word that it is in, so
+words can share their last states.
 """
 
 import numpy as np
+
+from oido.decoder.terms import FILLER
 
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.math cimport INFINITY
@@ -14,16 +17,21 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 cdef enum:
-    PLACES = 4
-    MAY_CONTINUE = 2
+    IN_WORD, UNFINISHED, MAY_CONTINUE, MAY_ADD_FILLER, FINISHED, PLACES
+
+cdef struct Arc:
+    int target, emission, word
+    float cost
 
 cdef struct Record:  # one finished word, and through `before` all those before it
     uint64_t text  # a hash of the words printed so far
     int before, word, start, end, printed
 
 cdef struct Token:
+    uint64_t key  # a hash of the words that tell it from other tokens, the present one included
     float cost
     int record
+    int word  # the present one, once it is known
     int start  # the step at which its present word began
 
 cdef struct Column:  # the active states of one step
@@ -40,19 +48,29 @@ cdef void *resized(void *memory, size_t size) except NULL:
     return memory
 
 
+cdef inline uint64_t extended(uint64_t text, uint64_t word) noexcept:
+    return (text ^ text >> 31 ^ word) * 0x9E3779B97F4A7C15ULL + 1 if word else text
+
+
 cdef class Graph:
     """A `Network` laid out for the search, and shared by all searches over it."""
 
-    cdef const int[::1] emissions, places, first_arcs, targets, words, outputs
-    cdef const float[::1] costs
+    cdef const int[::1] emissions, places, first_arcs, outputs, keys
+    cdef const float[::1] final_costs
+    cdef const Arc[::1] arcs
     cdef int emission_count
     # Each state's row in the column being built, or -1. Searches hold the GIL and leave it clean.
     cdef int[::1] rows
 
     def __init__(self, network):
         self.emissions, self.places = network.emissions, network.places
-        self.targets, self.costs, self.words = network.targets, network.costs, network.words
+        self.final_costs = network.final_costs
         states = len(network.emissions)
+        arcs = np.empty(len(network.targets), "i4, i4, i4, f4")
+        # NumPy refuses a target that does not exist, so the loops below need not.
+        arcs["f0"], arcs["f1"] = network.targets, network.emissions[network.targets.astype("u4")]
+        arcs["f2"], arcs["f3"] = network.words, network.costs
+        self.arcs = arcs
         self.first_arcs = np.searchsorted(network.sources, np.arange(states + 1)).astype(np.int32)
         self.rows = np.full(states, -1, np.int32)
         self.emission_count = network.emissions.max() + 1
@@ -61,29 +79,35 @@ cdef class Graph:
             [numbers.setdefault(spoken.output, len(numbers)) for spoken in network.vocabulary],
             np.int32,
         )
+        telling = [spoken.term.role != FILLER for spoken in network.vocabulary]
+        self.keys = np.asarray(self.outputs) * np.array(telling, np.int32)
 
 
 cdef class Search:
     """One utterance's search. A word is reported as (number, first step, step after its last)."""
 
     cdef Graph graph
-    cdef float beam
+    cdef float beam, agreement_cost
     cdef int max_active, width
     cdef Column now, next
     cdef Record *records
     cdef int record_count, record_capacity
     cdef Token best
+    cdef int best_state
     cdef float place_costs[PLACES]
     cdef readonly int steps
     cdef readonly int agreed_words  # printed words that every live hypothesis starts with
-    cdef readonly int best_place
+    cdef int best_place
 
-    def __init__(self, Graph graph not None, float beam, int max_active, int width):
+    def __init__(self, Graph graph not None, float beam, int max_active, int width,
+                 float agreement_cost=0):
+        """Tokens within `agreement_cost` of their state's first must agree on committed words."""
         if width < 1 or max_active < 1 or not beam > 0:
             raise ValueError("the beam, the cap and the number of tokens must be positive")
         self.graph, self.beam, self.max_active, self.width = graph, beam, max_active, width
+        self.agreement_cost = agreement_cost
         self.add_record(Record(0, 0, -1, 0, 0, 0))
-        self.offer(0, Token(0, 0, 0))
+        self.offer(0, Token(0, 0, 0, -1, 0))
         self.finish_step()
 
     def __dealloc__(self):
@@ -104,19 +128,13 @@ cdef class Search:
     def stored_words(self):
         return self.record_count
 
-    @property
-    def best_text_hash(self):
+    cpdef uint64_t best_text_hash(self):
         """Changes when the words of the best hypothesis do; 0 while it has none."""
         return self.records[self.best.record].text
 
-    @property
-    def pause_steps(self):
+    cpdef int pause_steps(self):
         """How long the best hypothesis has been between words."""
         return self.steps - self.records[self.best.record].end if self.best_place else 0
-
-    def lag(self, int place):
-        """How much dearer than the best hypothesis is the best one at `place`."""
-        return self.place_costs[place] - self.best.cost if 0 <= place < PLACES else INFINITY
 
     def best_path(self):
         """Return the cost and the finished words of the best hypothesis, complete or not."""
@@ -132,45 +150,74 @@ cdef class Search:
                 for rank in range(self.now.counts[row]):
                     token = self.now.tokens[row * self.width + rank]
                     # Ties go to a state's first token, which agrees with the committed words.
-                    entry = token.cost, rank, token.record
-                    text = self.records[token.record].text
-                    found[text] = min(entry, found.get(text, entry))
+                    cost = token.cost + self.graph.final_costs[self.now.states[row]]
+                    entry = cost, rank, token.record
+                    found[token.key] = min(entry, found.get(token.key, entry))
         return [(cost, self.trace(record)) for cost, _, record in sorted(found.values())]
 
     def advance(self, const float[::1] costs):
         """Take one step, given the cost of each emission."""
         if costs.shape[0] < self.graph.emission_count:
             raise ValueError("the network has more emissions than there are costs")
+        self.step(&costs[0])
+
+    cdef int step(self, const float *costs) except -1:
         cdef float limit
         if self.record_count > self.record_capacity // 2:
             self.free_dead_records()
         try:
-            limit = self.prune(self.emit(&costs[0]))
+            limit = self.prune(self.emit(costs))
             self.end_words(limit)
         finally:
             self.steps += 1
             self.finish_step()
+        return 0
 
     cdef float emit(self, const float *costs) except? -1:
         """Move every token into the emitting states after it; return the beam's limit."""
-        cdef Graph graph = self.graph
-        cdef float limit = INFINITY, added
-        cdef int row, arc, rank, state, target
-        cdef Token token
+        cdef float limit = INFINITY
+        cdef int row, index
+        cdef const Arc *arc
+        # Where the best token can go gives a tight limit before anything is stored.
+        for index in range(self.graph.first_arcs[self.best_state],
+                           self.graph.first_arcs[self.best_state + 1]):
+            arc = &self.graph.arcs[index]
+            if arc.emission >= 0:
+                limit = min(limit, self.best.cost + (arc.cost + costs[arc.emission]) + self.beam)
         for row in range(self.now.size):
-            state = self.now.states[row]
-            for arc in range(graph.first_arcs[state], graph.first_arcs[state + 1]):
-                target = graph.targets[arc]
-                if graph.emissions[target] < 0:
-                    continue
-                added = graph.costs[arc] + costs[graph.emissions[target]]
-                for rank in range(self.now.counts[row]):
-                    token = self.now.tokens[row * self.width + rank]
-                    token.cost += added
-                    if token.cost > limit or not self.offer(target, token):
-                        break
-                    limit = min(limit, token.cost + self.beam)
+            limit = self.leave(row, self.now.states[row], 0, costs, limit)
         return limit
+
+    cdef float leave(self, int row, int state, float owed, const float *costs,
+                     float limit) except? -1:
+        """Take a row's tokens along the arcs of `state`: its own, or one that it borrows from."""
+        cdef const Token *tokens = &self.now.tokens[row * self.width]
+        cdef bint borrows = state == self.now.states[row] and self.graph.emissions[state] < 0
+        cdef const Arc *arc
+        cdef float added
+        cdef int index, rank
+        cdef Token token
+        for index in range(self.graph.first_arcs[state], self.graph.first_arcs[state + 1]):
+            arc = &self.graph.arcs[index]
+            if arc.emission < 0:
+                if borrows and arc.target != state and tokens[0].cost + arc.cost <= limit:
+                    limit = self.leave(row, arc.target, arc.cost, costs, limit)
+                continue
+            added = owed + arc.cost + costs[arc.emission]
+            for rank in range(self.now.counts[row]):
+                if tokens[rank].cost + added > limit:
+                    break
+                token = self.moved(tokens[rank], added, arc.word)
+                if not self.offer(arc.target, token):
+                    break
+                limit = min(limit, token.cost + self.beam)
+        return limit
+
+    cdef inline Token moved(self, Token token, float cost, int word) noexcept:
+        token.cost += cost
+        if word >= 0:
+            token.word, token.key = word, extended(token.key, self.graph.keys[word])
+        return token
 
     cdef float prune(self, float limit) except? -1:
         """Keep the states within the beam, and of those at most `max_active`."""
@@ -208,24 +255,24 @@ cdef class Search:
 
     cdef int end_words(self, float limit) except -1:
         """Move tokens on to the grammar's nodes, which takes no time."""
-        cdef Graph graph = self.graph
-        cdef int row, arc, rank, state, word, emitting = self.next.size
+        cdef int row, index, rank, state, emitting = self.next.size
+        cdef const Arc *arc
         cdef Token token
         for row in range(emitting):
             state = self.next.states[row]
-            for arc in range(graph.first_arcs[state], graph.first_arcs[state + 1]):
-                if graph.emissions[graph.targets[arc]] >= 0:
+            for index in range(self.graph.first_arcs[state], self.graph.first_arcs[state + 1]):
+                arc = &self.graph.arcs[index]
+                if arc.emission >= 0:
                     continue
-                word = graph.words[arc]
                 for rank in range(self.next.counts[row]):
-                    token = self.next.tokens[row * self.width + rank]
-                    token.cost += graph.costs[arc]
+                    token = self.moved(self.next.tokens[row * self.width + rank], arc.cost,
+                                       arc.word)
                     if token.cost > limit:
                         break
-                    if word >= 0:
-                        token.record = self.record_word(token, word)
-                    token.start = self.steps + 1
-                    if not self.offer(graph.targets[arc], token):
+                    if token.word >= 0:
+                        token.record = self.record_word(token)
+                    token.word, token.start = -1, self.steps + 1
+                    if not self.offer(arc.target, token):
                         break
         return 0
 
@@ -239,7 +286,7 @@ cdef class Search:
         if count == self.width and token.cost >= tokens[count - 1].cost:
             return 0
         for place in range(count):
-            if self.records[tokens[place].record].text == self.records[token.record].text:
+            if tokens[place].key == token.key:
                 if token.cost >= tokens[place].cost:
                     return 1
                 break
@@ -267,7 +314,8 @@ cdef class Search:
 
     cdef void finish_step(self) noexcept:
         """Make the next column the present one, and note its best token and agreed words."""
-        cdef int row, place, common, other
+        cdef int row, rank, place, common, other
+        cdef Token *tokens
         cdef Token token
         self.now, self.next = self.next, self.now
         self.next.size = 0
@@ -279,28 +327,29 @@ cdef class Search:
             token, place = self.now.tokens[row * self.width], self.graph.places[self.now.states[row]]
             self.place_costs[place] = min(self.place_costs[place], token.cost)
             if token.cost < self.best.cost:
-                self.best, self.best_place = token, place
+                self.best, self.best_place, self.best_state = token, place, self.now.states[row]
         # Hypotheses that differ only in timing agree, so texts are compared and not records.
         common = self.best.record
         for row in range(self.now.size):
             if self.records[common].printed <= self.agreed_words:
                 return
-            other = self.now.tokens[row * self.width].record
-            while self.records[other].text != self.records[common].text:
-                if self.records[other].printed >= self.records[common].printed:
-                    other = self.records[other].before
-                else:
-                    common = self.records[common].before
+            tokens = &self.now.tokens[row * self.width]
+            for rank in range(self.now.counts[row]):
+                if rank and tokens[rank].cost >= tokens[0].cost + self.agreement_cost:
+                    break
+                other = tokens[rank].record
+                while self.records[other].text != self.records[common].text:
+                    if self.records[other].printed >= self.records[common].printed:
+                        other = self.records[other].before
+                    else:
+                        common = self.records[common].before
         self.agreed_words = max(self.agreed_words, self.records[common].printed)
 
-    cdef int record_word(self, Token token, int word) except -1:
+    cdef int record_word(self, Token token) except -1:
         cdef Record last = self.records[token.record]
-        cdef uint64_t output = self.graph.outputs[word]
-        if output:
-            last.text = (last.text ^ last.text >> 31 ^ output) * 0x9E3779B97F4A7C15ULL + 1
-            last.printed += 1
-        return self.add_record(
-            Record(last.text, token.record, word, token.start, self.steps + 1, last.printed))
+        cdef int output = self.graph.outputs[token.word]
+        return self.add_record(Record(extended(last.text, output), token.record, token.word,
+                                      token.start, self.steps + 1, last.printed + (output != 0)))
 
     cdef int add_record(self, Record record) except -1:
         if self.record_count == self.record_capacity:
@@ -345,3 +394,6 @@ cdef class Search:
             record = self.records[record].before
         words.reverse()
         return words
+
+
+include "watch.pxi"

@@ -1,12 +1,13 @@
-"""The seam between sound and search: whatever scores frames looks like this."""
+"""The seam between sound and phones: whatever scores their states looks like this."""
 
+from collections.abc import Callable
 from typing import ClassVar, Protocol
 
 import numpy as np
 
-from oido.dsp.arrays import Floats
-
-Arrays = dict[str, np.ndarray]
+from oido.decoder.model import Pace
+from oido.dsp.arrays import Arrays, Floats
+from oido.dsp.cepstra import CepstralFeatures
 
 
 class Scorer(Protocol):
@@ -23,9 +24,25 @@ class Acoustics(Protocol):
     """Trained parameters, shared by every stream that uses the model."""
 
     kind: ClassVar[str]
-    frames_per_step: int
-    delay_steps: int  # how far the costs run behind the frames
+    pace: Pace
     emission_count: int
     arrays: Arrays
 
     def scorer(self) -> Scorer: ...
+
+
+class CepstralScorer:
+    """A scorer made of a function from cepstral features to costs."""
+
+    def __init__(self, score: Callable[[Floats], Floats], bands: int) -> None:
+        self._score = score
+        self._features = CepstralFeatures(bands)
+        self._last_frame: Floats = np.zeros((0, bands), np.float32)
+
+    def push(self, features: Floats) -> Floats:
+        if len(features):
+            self._last_frame = features[-1:]
+        return self._score(self._features.push(features))
+
+    def flush(self) -> Floats:
+        return self.push(np.repeat(self._last_frame, CepstralFeatures.DELAY_FRAMES, axis=0))

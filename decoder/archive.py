@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from oido.atomic import replacing
-from oido.decoder.acoustics import Arrays
+from oido.dsp.arrays import Arrays
 from oido.errors import ModelError
 
 MAX_ARCHIVE_BYTES = 200_000_000
@@ -33,7 +33,7 @@ def write_archive(path: Path, header: dict[str, Any], arrays: Arrays) -> None:
 def read_archive(path: Path) -> tuple[dict[str, Any], Arrays]:
     """Return the header and the arrays, which are read into memory only when they are used.
 
-    Byte arrays, the lexicon above all, stay mapped from the file; the others are copied.
+    Arrays of bytes, the lexicon above all, stay mapped from the file; the others are copied.
     """
     try:
         if path.stat().st_size > MAX_ARCHIVE_BYTES:

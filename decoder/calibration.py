@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from oido.decoder.acoustics import Arrays
 from oido.decoder.cues import CUE_COUNT
-from oido.dsp.arrays import Doubles
+from oido.dsp.arrays import Arrays, Doubles
 
 
 class Calibration:

@@ -5,19 +5,21 @@ from typing import ClassVar
 import numpy as np
 
 from oido.decoder._layers import score_mixtures
-from oido.decoder.acoustics import Arrays
-from oido.dsp.arrays import Floats, Ints
+from oido.decoder.acoustics import CepstralScorer
+from oido.decoder.model import Pace
+from oido.dsp.arrays import Arrays, Floats, Ints
 from oido.dsp.cepstra import CepstralFeatures
 
 # Overlapping frames are far from independent, so their likelihoods overstate the evidence.
-# This brings them to the scale of the network's costs, and one set of beams serves both.
-COST_SCALE = 0.12
+# This brings them near the scale of the network's costs.
+COST_SCALE = 0.3
 
 
 class Gaussians:
     """`weights` are emissions by components; `means` and `variances` add an axis of features."""
 
     kind: ClassVar[str] = "gaussians"
+    pace = Pace(1, CepstralFeatures.DELAY_FRAMES, beam=80.0, word_cost=10.0, quiet_cost=2.0)
 
     def __init__(self, arrays: Arrays, bands: int) -> None:
         weights, means, variances = (
@@ -30,15 +32,13 @@ class Gaussians:
         if variances.min() <= 0 or weights.min() < 0:
             raise ValueError("a variance or a mixture weight is out of range")
         self.arrays = arrays
-        self.frames_per_step = 1
-        self.delay_steps = CepstralFeatures.DELAY_FRAMES
         self.emission_count = len(weights)
         self._bands = bands
         # Terms by components by emissions, so that one product scores every Gaussian.
         self._terms = np.ascontiguousarray(log_density_terms(weights, means, variances).T)
 
-    def scorer(self) -> "_GaussianScorer":
-        return _GaussianScorer(self._terms, self._bands)
+    def scorer(self) -> CepstralScorer:
+        return CepstralScorer(self._relative_costs, self._bands)
 
     def costs(self, cepstra: Floats, emissions: Ints) -> Floats:
         """Return minus the log likelihood of some emissions for a whole recording, unscaled."""
@@ -49,6 +49,11 @@ class Gaussians:
         densities -= peak[:, None]
         shares = np.exp(np.maximum(densities, -30, out=densities), out=densities)
         return np.asarray(-peak - np.log(shares.sum(axis=1)))
+
+    def _relative_costs(self, cepstra: Floats) -> Floats:
+        costs = np.empty((len(cepstra), self.emission_count), np.float32)
+        score_mixtures(expand(cepstra), self._terms, COST_SCALE, costs)
+        return costs
 
 
 def expand(cepstra: Floats) -> Floats:
@@ -62,21 +67,3 @@ def log_density_terms(weights: np.ndarray, means: np.ndarray, variances: np.ndar
     constant = np.where(weights > 0, np.log(np.maximum(weights, 1e-30)) - 0.5 * spread, -1e30)
     terms = (-0.5 / variances, means / variances, constant[..., None])
     return np.concatenate(terms, axis=-1).astype(np.float32)
-
-
-class _GaussianScorer:
-    def __init__(self, terms: Floats, bands: int) -> None:
-        self._terms = terms
-        self._features = CepstralFeatures(bands)
-        self._last_frame: Floats = np.zeros((0, bands), np.float32)
-
-    def flush(self) -> Floats:
-        return self.push(np.repeat(self._last_frame, CepstralFeatures.DELAY_FRAMES, axis=0))
-
-    def push(self, features: Floats) -> Floats:
-        if len(features):
-            self._last_frame = features[-1:]
-        cepstra = self._features.push(features)
-        costs = np.empty((len(cepstra), self._terms.shape[2]), np.float32)
-        score_mixtures(expand(cepstra), self._terms, COST_SCALE, costs)
-        return costs

@@ -1,20 +1,31 @@
 """A grammar, compiled for one model."""
 
+import gc
 import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
 from oido.decoder._search import Graph
-from oido.decoder.dictionary import read_dictionary
-from oido.decoder.htk import parse_htk
-from oido.decoder.model import Model, load_model
-from oido.decoder.network import Spoken, build_network
-from oido.decoder.pronouncer import Pronouncer
-from oido.decoder.word_graph import build_word_graph
+from oido.decoder.grammars.expression import Expression, LimitError
+from oido.decoder.grammars.meaning import Interpreter
+from oido.decoder.grammars.notation import parse_grammar, sentence_list
+from oido.decoder.grammars.tags import TagInterpreter
+from oido.decoder.grammars.word_graph import Node, build_word_graph
+from oido.decoder.model import Model
+from oido.decoder.model_file import load_model
+from oido.decoder.network import Layout
+from oido.decoder.spelling.dictionary import Dictionary, read_dictionary
+from oido.decoder.terms import Spoken, Term
 from oido.errors import GrammarError
 from oido.textfile import read_text, tidy_text
 
+if TYPE_CHECKING:
+    from oido.decoder.directory.switchboard import Directory
+
 MAX_GRAMMAR_BYTES = 1_000_000
-_WORD_COST = 6.0
+_UNKNOWN_WORDS_SHOWN = 1000
 
 PathLike = str | os.PathLike[str]
 
@@ -33,38 +44,99 @@ class Grammar:
         dictionary: PathLike | None = None,
         source: str = "grammar",
     ) -> None:
-        """Compile `text`, in HTK notation. `source` is its name in error messages."""
+        """Compile `text`: HTK notation, JSGF, or one sentence a line. Errors name `source`."""
         if len(text) > MAX_GRAMMAR_BYTES:
             raise GrammarError(f"{source}: larger than the limit of {MAX_GRAMMAR_BYTES:,} bytes")
-        self.model = model if isinstance(model, Model) else load_model(model)
-        phones = self.model.phones
-        expression = parse_htk(tidy_text(text), source)
-        entries = {} if dictionary is None else read_dictionary(Path(dictionary))
-        pronouncer = Pronouncer(self.model.language, phones.trees, entries)
-        variants = pronouncer.pronounce_all(sorted(set(expression.words())), source)
-        self.guesses: dict[str, list[str]] = {
-            word: guessed
-            for word in variants
-            if (guessed := [" ".join(v.phones) for v in variants[word] if v.guessed])
-        }
-        spoken = {
-            word: said
-            for word in variants
-            if (
-                said := [
-                    Spoken(v.output, phones.units(v.phones)) for v in variants[word] if v.phones
-                ]
-            )
-        }
-        skippable = {word for word in variants if not all(v.phones for v in variants[word])}
-        word_graph = build_word_graph(expression, spoken, skippable, source)
-        network = build_network(word_graph, spoken, phones.pauses(), _WORD_COST, source)
-        self._vocabulary = network.vocabulary
-        self._graph = Graph(network)
+        with self._compiling(model, dictionary, source):
+            self._compile(parse_grammar(tidy_text(text), source, self.model.language_code))
 
     @classmethod
     def from_file(
         cls, path: PathLike, model: Model | PathLike = "en", *, dictionary: PathLike | None = None
-    ) -> "Grammar":
+    ) -> Self:
         text = read_text(Path(path), MAX_GRAMMAR_BYTES, GrammarError)
         return cls(text, model, dictionary=dictionary, source=str(path))
+
+    @classmethod
+    def from_sentences(
+        cls,
+        sentences: Iterable[str],
+        model: Model | PathLike = "en",
+        *,
+        dictionary: PathLike | None = None,
+    ) -> Self:
+        """Listen for any one of the sentences. No character in them has a special meaning."""
+        grammar = cls.__new__(cls)
+        with grammar._compiling(model, dictionary, "sentences"):
+            grammar._compile(sentence_list([tidy_text(sentence) for sentence in sentences]))
+        return grammar
+
+    @classmethod
+    def from_directory(
+        cls,
+        path: PathLike,
+        model: Model | PathLike = "en",
+        *,
+        dictionary: PathLike | None = None,
+        wake_word: str | None = None,
+        any_extension: bool = False,
+    ) -> Self:
+        """Listen for requests to a switchboard, given its staff list as a CSV file."""
+        from oido.decoder.directory.switchboard import build_switchboard
+
+        grammar = cls.__new__(cls)
+        with grammar._compiling(model, dictionary, str(path)):
+            expression, grammar._directory, variants = build_switchboard(
+                Path(path), grammar.model, grammar._dictionary, wake_word, any_extension
+            )
+            grammar._compile(expression, variants)
+        return grammar
+
+    @contextmanager
+    def _compiling(
+        self, model: Model | PathLike, dictionary: PathLike | None, source: str
+    ) -> Iterator[None]:
+        self.model = model if isinstance(model, Model) else load_model(model)
+        self._source = source
+        self._directory: Directory | None = None
+        self._dictionary: Dictionary = read_dictionary(Path(dictionary)) if dictionary else {}
+        # Compiling makes many small objects and no cycles; collecting would double its time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        except LimitError as error:
+            raise GrammarError(f"{source}: {error}") from None
+        finally:
+            self._dictionary = {}
+            if collecting:
+                gc.enable()
+
+    def _compile(
+        self,
+        expression: Expression,
+        variants: dict[Term, list[Spoken]] | None = None,
+    ) -> None:
+        variants = variants or self.model.pronounce(sorted(expression.terms()), self._dictionary)
+        if unknown := sorted({term.text[:100] for term in variants if not variants[term]}):
+            more = ", ..." if len(unknown) > _UNKNOWN_WORDS_SHOWN else ""
+            listed = ", ".join(unknown[:_UNKNOWN_WORDS_SHOWN]) + more
+            raise GrammarError(f"{self._source}: {self.model.explain_unknown(listed)}")
+        self.guesses: dict[str, list[str]] = {
+            term.said_as or term.text: guessed
+            for term in variants
+            if (guessed := [spoken.guess for spoken in variants[term] if spoken.guess])
+        }
+        skippable = {term for term in variants if not all(s.units for s in variants[term])}
+        spoken = variants | {term: [s for s in variants[term] if s.units] for term in skippable}
+        spoken = {term: said for term, said in spoken.items() if said}
+        nodes = build_word_graph(expression, spoken, skippable)
+        if not (nodes[0].arcs or nodes[0].borrowed):
+            raise GrammarError(f"{self._source}: the grammar has no spoken word")
+        self._interpreter: Interpreter = self._directory or TagInterpreter(expression, skippable)
+        self._lay_out(nodes, spoken)
+
+    def _lay_out(self, nodes: list[Node], spoken: dict[Term, list[Spoken]]) -> None:
+        network = Layout(nodes, spoken, self.model.pauses(), self.model.pace.word_cost).network()
+        self._vocabulary = network.vocabulary
+        self._graph = Graph(network)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oido.decoder import _trellis
+from oido.decoder.phones import Unit
 from oido.dsp.arrays import Doubles, Floats, Ints
 
 
@@ -26,6 +27,18 @@ class Hmm:
     sources: Ints  # by arc
     targets: Ints
     arc_costs: Doubles
+
+    @classmethod
+    def of_unit(cls, unit: Unit) -> "Hmm":
+        entry_costs, exit_costs = np.full((2, len(unit.emissions)), np.inf)
+        for costs, ends in ((entry_costs, unit.entries), (exit_costs, unit.exits)):
+            for state, cost in ends:
+                costs[state] = cost
+        sources, targets, arc_costs = np.reshape(unit.arcs, (-1, 3)).T.astype(float, order="C")
+        emissions, sources, targets = (
+            np.array(a, np.int32) for a in (unit.emissions, sources, targets)
+        )
+        return cls(emissions, entry_costs, exit_costs, sources, targets, arc_costs)
 
     def viterbi(self, costs: Floats) -> tuple[float, Ints] | None:
         """Return the best path's cost and its state at each frame, or None if no path fits."""

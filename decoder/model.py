@@ -1,115 +1,83 @@
-"""A model: all that is needed to recognise one language, in one file."""
+"""What the recogniser needs of a model, whether it knows phones or only enrolled words."""
 
-import os
-from dataclasses import asdict, dataclass
-from importlib.resources import files
-from pathlib import Path
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
-import numpy as np
-
-from oido.decoder.acoustics import Acoustics, Arrays
-from oido.decoder.archive import read_archive, write_archive
-from oido.decoder.calibration import Calibration
-from oido.decoder.gaussians import Gaussians
-from oido.decoder.letter_to_sound import LetterToSound
-from oido.decoder.lexicon import Lexicon
-from oido.decoder.neural import NeuralNet
-from oido.decoder.phones import PhoneSet
-from oido.decoder.pronouncer import Language
+from oido.decoder.phones import Unit
+from oido.decoder.spelling.dictionary import Dictionary
+from oido.decoder.terms import Spoken, Term
 from oido.dsp.arrays import Floats
 from oido.dsp.frontend import FrontEndSettings
-from oido.errors import ModelError
-
-FORMAT_VERSION = 1
-SHIPPED_MODELS = ("en", "es")
-_KINDS: dict[str, type[Gaussians] | type[NeuralNet]] = {
-    kind.kind: kind for kind in (Gaussians, NeuralNet)
-}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class TracedWord(NamedTuple):
+    spoken: Spoken
+    start: int  # in steps of the utterance
+    end: int
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How a model's costs come, and how the search should weigh them."""
+
+    frames_per_step: int
+    delay_steps: int  # how far the costs run behind the frames
+    beam: float
+    word_cost: float
+    quiet_cost: float  # a step is quiet when silence costs less than this
+
+
+class Listener(Protocol):
+    """Hears one utterance, whose frames may come in groups of any size."""
+
+    def push(self, frames: Floats) -> Floats:
+        """Take the front end's frames; return steps by emissions, the best cost of each step 0."""
+
+    def flush(self) -> Floats:
+        """Return the costs that were waiting for frames beyond the end."""
+
+    def confidence(
+        self, words: Sequence[TracedWord], steps: int, rival_margin: float, unfinished_margin: float
+    ) -> float:
+        """Return the probability that the first `steps` steps said just these words.
+
+        The margins are over the next sentence, and behind the best unfinished hypothesis.
+        """
+
+
+class Model(ABC):
     """Get one from `load_model`. It never changes, so any number of recognisers can share it."""
 
     front_end: FrontEndSettings
-    prior_shape: Floats
-    phones: PhoneSet
-    acoustics: Acoustics
-    language: Language
-    calibration: Calibration | None = None
+
+    @property
+    @abstractmethod
+    def language_code(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def pace(self) -> Pace: ...
+
+    @abstractmethod
+    def pauses(self) -> list[Unit]:
+        """The kinds of silence that may stand between words."""
+
+    @abstractmethod
+    def listener(self) -> Listener: ...
+
+    @abstractmethod
+    def pronounce(
+        self, terms: Collection[Term], dictionary: Dictionary
+    ) -> dict[Term, list[Spoken]]:
+        """Return the ways to say each term; none for one that the model cannot say."""
+
+    @abstractmethod
+    def explain_unknown(self, words: str) -> str:
+        """Tell the user what to do about words that have no pronunciation."""
 
     @property
     def step_s(self) -> float:
         """The time between two rows of costs."""
-        return self.front_end.hop_s * self.acoustics.frames_per_step
-
-
-def load_model(name: str | os.PathLike[str] = "en") -> Model:
-    """Open the shipped model "en" or "es", or the model file at a path."""
-    path = Path(str(files("oido.models") / f"{name}.oido") if name in SHIPPED_MODELS else name)
-    if not path.exists():
-        raise ModelError(f"{path}: no such model; give {', '.join(SHIPPED_MODELS)} or a file")
-    header, arrays = read_archive(path)
-    version = header.get("format")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise ModelError(f"{path}: model format {version} needs a later release of oido")
-    try:
-        return _assemble(header, arrays)
-    except KeyError as cause:
-        raise ModelError(f"{path}: damaged model: {cause} is missing") from None
-    except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as e:
-        raise ModelError(f"{path}: damaged model: {e}") from None
-
-
-def save_model(model: Model, path: Path) -> None:
-    header = {
-        "format": FORMAT_VERSION,
-        "kind": model.acoustics.kind,
-        "language": model.language.code,
-        "front_end": asdict(model.front_end),
-        "phones": model.phones.to_json(),
-    }
-    parts = {
-        "acoustics": model.acoustics,
-        "lexicon": model.language.lexicon,
-        "letter_to_sound": model.language.letter_to_sound,
-        "calibration": model.calibration,
-    }
-    arrays = {
-        f"{folder}/{name}": array
-        for folder, part in parts.items()
-        if part is not None
-        for name, array in part.arrays.items()
-    }
-    write_archive(path, header, {"prior_shape": model.prior_shape, **arrays})
-
-
-def _assemble(header: dict[str, Any], arrays: Arrays) -> Model:
-    def folder(prefix: str) -> Arrays:
-        return {n.removeprefix(prefix): a for n, a in arrays.items() if n.startswith(prefix)}
-
-    if header["format"] != FORMAT_VERSION or header["kind"] not in _KINDS:
-        raise ValueError(f"unknown format {header['format']!r} or kind {header['kind']!r}")
-    front_end = FrontEndSettings(**header["front_end"])
-    phones = PhoneSet.from_json(header["phones"])
-    acoustics = _KINDS[header["kind"]](folder("acoustics/"), front_end.bands)
-    prior_shape = arrays["prior_shape"].astype(np.float32)
-    if prior_shape.shape != (front_end.bands,):
-        raise ValueError("the prior spectrum does not fit the front end")
-    if phones.emission_count != acoustics.emission_count:
-        raise ValueError("the phones and the acoustics differ in their number of emissions")
-    guesser, calibration = folder("letter_to_sound/"), folder("calibration/")
-    language = Language(
-        str(header["language"]),
-        Lexicon(folder("lexicon/")),
-        LetterToSound(guesser) if guesser else None,
-    )
-    return Model(
-        front_end,
-        prior_shape,
-        phones,
-        acoustics,
-        language,
-        Calibration(calibration) if calibration else None,
-    )
+        return self.front_end.hop_s * self.pace.frames_per_step

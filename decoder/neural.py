@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from oido.decoder._layers import Block, Convolution, Dense, Layer, Stack
-from oido.decoder.acoustics import Arrays
-from oido.dsp.arrays import Floats
+from oido.decoder.model import Pace
+from oido.dsp.arrays import Arrays, Floats
 from oido.dsp.normalise import FLOOR
 
 FRAMES_PER_STEP = 2
@@ -24,13 +24,13 @@ class NeuralNet:
 
     def __init__(self, arrays: Arrays, bands: int) -> None:
         self.arrays = arrays
-        self.frames_per_step = FRAMES_PER_STEP
         self._bands = bands
         aheads = [int(steps) for steps in arrays["block_aheads"]]
-        self.delay_steps = 2 + sum(aheads)  # each convolution looks one step ahead
+        delay_steps = 2 + sum(aheads)  # each convolution looks one step ahead
+        self.pace = Pace(FRAMES_PER_STEP, delay_steps, beam=50.0, word_cost=6.0, quiet_cost=6.0)
         self.emission_count = int(arrays["emission_count"])
         layers: list[Layer] = [
-            self._convolution("first", self.frames_per_step, bands),
+            self._convolution("first", FRAMES_PER_STEP, bands),
             self._convolution("second", 1, bands // 2),
             self._dense("project", rectify=False),
         ]
@@ -40,19 +40,19 @@ class NeuralNet:
             layers.append(Block(arrays[f"block{index}.filter"], widen, narrow, ahead))
         layers += [self._dense("last", rectify=True), self._dense("output", rectify=False)]
         self._layers = tuple(layers)
-        if layers[0].inputs != self.frames_per_step * bands:
+        if layers[0].inputs != FRAMES_PER_STEP * bands:
             raise ValueError("the first layer does not fit the front end")
         self.scorer()  # refuses layers that do not fit each other
 
     def scorer(self) -> "_NeuralScorer":
-        stack = Stack(self._layers, self.delay_steps, self.emission_count)
-        frames = FRAMES_PER_STEP * (self.delay_steps + TAIL_STEPS) + 1
+        stack = Stack(self._layers, self.pace.delay_steps, self.emission_count)
+        frames = FRAMES_PER_STEP * (self.pace.delay_steps + TAIL_STEPS) + 1
         return _NeuralScorer(stack, (frames, self._bands))
 
     def _dense(self, name: str, rectify: bool) -> Dense:
         weights = self.arrays[f"{name}.weights"]
         return Dense(
-            np.ascontiguousarray(weights.reshape(len(weights), -1)),
+            weights.reshape(len(weights), -1),
             self.arrays[f"{name}.scales"],
             self.arrays[f"{name}.biases"],
             rectify,

@@ -21,12 +21,13 @@ Tree = int | list[Any]
 
 @dataclass(frozen=True, eq=False)
 class Unit:
-    """A small HMM, entered at state 0. Equal units are one object, so prefixes can be shared."""
+    """A small HMM, template or automaton. Equal units are one object, so they can be shared."""
 
     name: str
     emissions: tuple[int, ...]
     arcs: tuple[tuple[int, int, float], ...]  # from, to, cost
     exits: tuple[tuple[int, float], ...]  # from, cost
+    entries: tuple[tuple[int, float], ...] = ((0, 0.0),)  # to, cost
 
 
 class PhoneSet:

@@ -1,22 +1,19 @@
-"""One utterance on its way through the scorer and the search, and the events that it gives."""
+"""One utterance on its way through the model and the search, and the events that it gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from oido.decoder._search import Search
-from oido.decoder.endpoint_rules import MAX_UTTERANCE_S, has_ended
+from oido.decoder import endpoint_rules
+from oido.decoder._search import Search, Watch
 from oido.decoder.grammar import Grammar
-from oido.decoder.verdict import Evidence, TracedWord, judge
+from oido.decoder.grammars.checks import CheckInterpreter
+from oido.decoder.model import TracedWord
+from oido.decoder.verdict import Evidence, Path, judge
 from oido.dsp.arrays import Floats
-from oido.dsp.normalise import RunningMean
 from oido.dsp.resample import RATE_HZ
 from oido.events import Alternative, Event, Partial, Result, Speech, TimedWord, Word
 
-_BEAM = 60.0
-_MAX_ACTIVE_STATES = 2000
-_LEAST_TOKENS = 2  # confidence needs the runner-up
-_QUIET_COST = 6.0  # a step is quiet when silence costs less than this
+_MAX_ACTIVE_STATES = 1500
 _LEAST_SPEECH_S = 0.1
 
 
@@ -24,6 +21,7 @@ _LEAST_SPEECH_S = 0.1
 class Policy:
     threshold: float
     nbest: int
+    check: str | None
 
 
 class Utterance:
@@ -34,51 +32,71 @@ class Utterance:
     ) -> None:
         """`continued` marks the rest of an utterance that was too long, which is refused too."""
         model = grammar.model
-        self.number = number
         self.announced = False
         self.ended = False
-        self.overran = False
+        self._number = number
         self._continued = continued
-        self._model = model
         self._vocabulary = grammar._vocabulary
         self._policy = policy
+        self._interpreter = interpreter = grammar._interpreter
+        if policy.check:
+            self._interpreter = interpreter = CheckInterpreter(policy.check, interpreter)
         settings = model.front_end
         # A frame stands for the hop in the middle of its window.
         self._start_s = start_s + (settings.window_samples - settings.hop_samples) / 2 / RATE_HZ
         self._step_s = model.step_s
-        self._mean = RunningMean(model.prior_shape)
-        self._scorer = model.acoustics.scorer()
-        tokens = max(_LEAST_TOKENS, policy.nbest)
-        self._search = Search(grammar._graph, _BEAM, _MAX_ACTIVE_STATES, tokens)
-        self._silences = model.phones.pauses()[0].emissions
-        self._costs: list[Floats] = []
-        self._quiet_steps = self._speech_steps = 0
+        self._pace = pace = model.pace
+        self._listener = model.listener()
+        tokens = max(interpreter.least_sentences, policy.nbest)
+        # A sentence that may be rescued must be in the beam, and agree with what is committed.
+        beam = pace.beam + interpreter.rescue_cost / 2
+        self._search = Search(
+            grammar._graph, beam, _MAX_ACTIVE_STATES, tokens, interpreter.rescue_cost
+        )
+        self._least_speech_steps = round(_LEAST_SPEECH_S / self._step_s)
+        self._watch = Watch(
+            self._search,
+            endpoint_rules.in_steps(self._step_s),
+            model.pauses()[-1].emissions[0],
+            pace.quiet_cost,
+            endpoint_rules.RIVAL_COST,
+            self._least_speech_steps,
+        )
         self._partial_hash = 0
         self._committed: list[TimedWord] = []
 
     @property
-    def trailing_frames(self) -> int:
-        """How many of the newest frames are no part of this utterance's speech."""
-        acoustics = self._model.acoustics
-        quiet_steps = min(self._quiet_steps, self._search.pause_steps)
-        return (acoustics.delay_steps + quiet_steps) * acoustics.frames_per_step
+    def frames(self) -> int:
+        """How many frames were needed for the steps searched so far."""
+        return (self._search.steps + self._pace.delay_steps) * self._pace.frames_per_step
 
-    def push(self, bands: Floats, time: float) -> list[Event]:
+    @property
+    def speech_frames(self) -> int:
+        """How many frames lie before the end of the speech."""
+        quiet_steps = min(self._watch.quiet_steps, self._search.pause_steps())
+        return (self._search.steps - quiet_steps) * self._pace.frames_per_step
+
+    @property
+    def overran(self) -> bool:
+        return (self._search.steps + 0.5) * self._step_s >= endpoint_rules.MAX_UTTERANCE_S
+
+    def push(self, frames: Floats, time_of_frames: Callable[[int], float]) -> list[Event]:
         """Take frames until `ended`; then `close` gives the result."""
+        costs = self._listener.push(frames)
         events: list[Event] = []
-        for costs in self._scorer.push(self._mean.push(bands)):
-            self._advance(costs, time, events)
-            self.overran = self._search.steps * self._step_s >= MAX_UTTERANCE_S
-            if self.overran or has_ended(self._search, self._quiet_steps, self._step_s):
-                self.ended = True
-                break
+        row = 0
+        while not self.ended and (row := self._watch.run(costs, row)):
+            self.ended = self._watch.ended
+            events += self._news(time_of_frames(self.frames))
         return events
 
     def flush(self, time: float) -> list[Event]:
-        """Search what the scorer still holds when the stream ends."""
+        """Search what the model still holds when the stream ends."""
+        costs = self._listener.flush()
         events: list[Event] = []
-        for costs in self._scorer.flush():
-            self._advance(costs, time, events)
+        row = 0
+        while row := self._watch.run(costs, row):
+            events += self._news(time)
         return events
 
     def close(self, time: float, interrupted: bool = False) -> list[Event]:
@@ -86,63 +104,60 @@ class Utterance:
         if not self.announced:
             return []
         evidence = Evidence(
-            np.array(self._costs),
+            self._listener,
+            self._search.steps,
             self._traced(self._search.best_path()),
             [self._traced(sentence) for sentence in self._search.sentences()],
             [word.word for word in self._committed],
         )
         too_long = self.overran or self._continued
         fault = "interrupted" if interrupted else "too_long" if too_long else None
-        verdict = judge(self._model, evidence, self._policy.threshold, fault)
-        events = self._commit(verdict.words, time) if verdict.complete else []
-        words = self._committed + self._timed(verdict.words, time)
+        verdict = judge(evidence, self._interpreter, self._policy.threshold, fault)
+        events = self._commit(_printed(verdict.path), time) if verdict.complete else []
+        listed = verdict.sentences[: self._policy.nbest]
+        if self._policy.check:
+            listed = [s for s in listed if s.cost < listed[0].cost + self._interpreter.rescue_cost]
         result = Result(
             time=time,
-            utterance=self.number,
-            text=_text(verdict.words),
+            utterance=self._number,
+            text=_text(verdict.path),
             accepted=verdict.reason is None,
             confidence=round(verdict.confidence, 4),
-            words=words,
-            nbest=[
-                Alternative(text=_text(traced), score=-round(cost, 2))
-                for cost, traced in verdict.sentences[: self._policy.nbest]
-            ],
+            words=self._committed + self._timed(_printed(verdict.path), time),
+            nbest=[Alternative(text=_text(path), score=-round(path.cost, 2)) for path in listed],
+            slots=verdict.slots,
             reason=verdict.reason,
         )
         return [*events, result]
 
-    def _advance(self, costs: Floats, time: float, events: list[Event]) -> None:
-        search = self._search
-        search.advance(costs)
-        self._costs.append(costs)
-        if min(map(costs.item, self._silences)) < _QUIET_COST:
-            self._quiet_steps, self._speech_steps = self._quiet_steps + 1, 0
-        else:
-            self._quiet_steps, self._speech_steps = 0, self._speech_steps + 1
-        changed = search.best_text_hash != self._partial_hash
-        if not self.announced and (changed or self._speech_steps * self._step_s >= _LEAST_SPEECH_S):
+    def _news(self, time: float) -> list[Event]:
+        search, speech_steps = self._search, self._watch.speech_steps
+        changed = search.best_text_hash() != self._partial_hash
+        begins = not self.announced and (changed or speech_steps >= self._least_speech_steps)
+        if not (begins or changed or search.agreed_words > len(self._committed)):
+            return []
+        events: list[Event] = []
+        path = self._traced(search.best_path())
+        if begins:
             self.announced = True
-            starts = [start for _, start, _ in search.best_path()[1]]
-            start = self._time_of(min([*starts, search.steps - self._speech_steps]), time)
-            events.append(Speech(time=time, utterance=self.number, start=start))
-        if changed or search.agreed_words > len(self._committed):
-            words = _printed(self._traced(search.best_path())[1])
-            if changed:
-                self._partial_hash = search.best_text_hash
-                events.append(Partial(time=time, utterance=self.number, text=_text(words)))
-            events += self._commit(words[: search.agreed_words], time)
+            step = min([*(word.start for word in path.words), search.steps - speech_steps])
+            events.append(
+                Speech(time=time, utterance=self._number, start=self._time_of(step, time))
+            )
+        if changed:
+            self._partial_hash = search.best_text_hash()
+            events.append(Partial(time=time, utterance=self._number, text=_text(path)))
+        return events + self._commit(_printed(path)[: search.agreed_words], time)
 
-    def _traced(
-        self, path: tuple[float, list[tuple[int, int, int]]]
-    ) -> tuple[float, list[TracedWord]]:
+    def _traced(self, path: tuple[float, list[tuple[int, int, int]]]) -> Path:
         cost, words = path
-        return cost, [TracedWord(self._vocabulary[word], start, end) for word, start, end in words]
+        return Path(cost, [TracedWord(self._vocabulary[w], start, end) for w, start, end in words])
 
     def _commit(self, words: list[TracedWord], time: float) -> list[Event]:
         fresh = self._timed(words, time)
         self._committed += fresh
         return [
-            Word(time=time, utterance=self.number, word=w.word, start=w.start, end=w.end)
+            Word(time=time, utterance=self._number, word=w.word, start=w.start, end=w.end)
             for w in fresh
         ]
 
@@ -155,16 +170,16 @@ class Utterance:
                 start=max(earliest, self._time_of(word.start, time)),
                 end=max(earliest, self._time_of(word.end, time)),
             )
-            for word in _printed(words)[len(self._committed) :]
+            for word in words[len(self._committed) :]
         ]
 
     def _time_of(self, step: int, now: float) -> float:
         return min(now, round(self._start_s + step * self._step_s, 3))
 
 
-def _printed(words: list[TracedWord]) -> list[TracedWord]:
-    return [word for word in words if word.spoken.output]
+def _printed(path: Path) -> list[TracedWord]:
+    return [word for word in path.words if word.spoken.output]
 
 
-def _text(words: list[TracedWord]) -> str:
-    return " ".join(word.spoken.output for word in _printed(words))
+def _text(path: Path) -> str:
+    return " ".join(path.outputs())

@@ -1,30 +1,32 @@
 """Decides what an utterance said, and whether to believe it."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from oido.decoder.cues import measure_cues
-from oido.decoder.model import Model
-from oido.decoder.network import Spoken
-from oido.dsp.arrays import Floats
+from oido.decoder.grammars.checks import CHECK_FAILED
+from oido.decoder.grammars.meaning import Interpreter, Meaning
+from oido.decoder.model import Listener, TracedWord
 
 DEFAULT_THRESHOLD = 0.5
 # A sentence is given up when an unfinished one, or silence, is cheaper by this much.
 _UNFINISHED_COST = 12.0
+_TIE_COST = 0.01
 
 
-class TracedWord(NamedTuple):
-    spoken: Spoken
-    start: int  # in steps of the utterance
-    end: int
+class Path(NamedTuple):
+    cost: float
+    words: list[TracedWord]
 
-
-Path = tuple[float, list[TracedWord]]
+    def outputs(self) -> list[str]:
+        return [word.spoken.output for word in self.words if word.spoken.output]
 
 
 @dataclass(frozen=True)
 class Evidence:
-    costs: Floats  # steps by emissions
+    listener: Listener
+    steps: int
     best: Path  # complete or not
     sentences: list[Path]  # the complete ones, cheapest first
     committed: list[str]
@@ -32,45 +34,70 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Verdict:
-    words: list[TracedWord]
-    complete: bool
-    sentences: list[Path]
-    confidence: float
+    path: Path
     reason: str | None
+    complete: bool = False
+    sentences: list[Path] = field(default_factory=list)
+    confidence: float = 0.0
+    slots: dict[str, Any] = field(default_factory=dict)
 
 
-def judge(model: Model, evidence: Evidence, threshold: float, fault: str | None) -> Verdict:
+def judge(
+    evidence: Evidence, interpreter: Interpreter, threshold: float, fault: str | None
+) -> Verdict:
     """`fault` is a reason to refuse that does not come from the sound.
 
     A threshold of 0 accepts the best sentence, however unlikely or long.
     """
-    best_cost, best_words = evidence.best
-    sentences = [path for path in evidence.sentences if _outputs(path[1])]
-    silent = not _outputs(best_words)
-    if sentences and _outputs(sentences[0][1])[: len(evidence.committed)] == evidence.committed:
-        cost, words = sentences[0]
-        plausible = cost - best_cost < _UNFINISHED_COST
-        if plausible or not (threshold or silent):
+    sentences = [path for path in evidence.sentences if path.outputs()]
+    silent = not evidence.best.outputs()
+    behind = sentences[0].cost - evidence.best.cost if sentences else math.inf
+    plausible = behind < _UNFINISHED_COST
+    if sentences and (plausible or not (threshold or silent)):
+        path, meaning, margin = _choose(sentences, interpreter)
+        if path.outputs()[: len(evidence.committed)] == evidence.committed:
             confidence = 0.0
             if plausible and not fault:
-                confidence = _confidence(model, evidence, sentences)
-            doubt = "low_confidence" if confidence < threshold else None
-            excused = fault == "too_long" and not threshold
-            return Verdict(words, True, sentences, confidence, None if excused else fault or doubt)
-    return Verdict(best_words, False, [], 0.0, fault or ("no_match" if silent else "incomplete"))
+                confidence = evidence.listener.confidence(
+                    path.words, evidence.steps, margin, behind
+                )
+            reason = _reason(meaning, confidence, threshold, fault)
+            # Nobody must find a number to dial in a result that was refused.
+            slots = meaning.slots if reason in (None, meaning.refusal) else {}
+            return Verdict(path, reason, True, sentences, confidence, slots)
+    return Verdict(evidence.best, fault or ("no_match" if silent else "incomplete"))
 
 
-def _confidence(model: Model, evidence: Evidence, sentences: list[Path]) -> float:
-    if model.calibration is None:
-        return 0.5
-    (cost, words), *rivals = sentences
-    margin = rivals[0][0] - cost if rivals else float("inf")
-    said = [word.spoken.units for word in words]
-    cues = measure_cues(
-        model.phones, evidence.costs, model.step_s, said, margin, cost - evidence.best[0]
+def _reason(meaning: Meaning, confidence: float, threshold: float, fault: str | None) -> str | None:
+    if fault and (threshold or fault != "too_long"):
+        return fault
+    if meaning.refusal == CHECK_FAILED:
+        return CHECK_FAILED
+    if not threshold:
+        return None
+    return "low_confidence" if confidence < threshold else meaning.refusal
+
+
+def _choose(sentences: list[Path], interpreter: Interpreter) -> tuple[Path, Meaning, float]:
+    """Return the best sentence and its margin over the best that means something else.
+
+    An invalid sentence counts as dearer than it is, and so may lose its place.
+    """
+    ranked = sorted(
+        (path.cost + interpreter.rescue_cost * meaning.invalid, rank, path, meaning)
+        for rank, (path, meaning) in enumerate(_meanings(sentences, interpreter))
     )
-    return 0.0 if cues is None else model.calibration.probability(cues)
+    cost, _, path, meaning = ranked[0]
+    rivals = (dearer for dearer, _, _, other in ranked[1:] if not meaning.slots or other != meaning)
+    return path, meaning, next(rivals, math.inf) - cost
 
 
-def _outputs(words: list[TracedWord]) -> list[str]:
-    return [word.spoken.output for word in words if word.spoken.output]
+def _meanings(sentences: list[Path], interpreter: Interpreter) -> Iterator[tuple[Path, Meaning]]:
+    """Sentences that sound the same are interpreted together, since nothing can part them."""
+    homophones: dict[tuple[object, ...], list[Path]] = {}
+    for path in sentences:
+        sound = tuple(unit for word in path.words for unit in word.spoken.units)
+        homophones.setdefault(sound, []).append(path)
+    for paths in homophones.values():
+        tied = [path for path in paths if path.cost < paths[0].cost + _TIE_COST]
+        yield paths[0], interpreter.interpret([[w.spoken for w in path.words] for path in tied])

@@ -1,8 +1,11 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""The per-sample and per-frame loops of dsp/. Their callers own the state and check the sizes."""
+# cython: initializedcheck=False
+"""The arithmetic of dsp/: filters, LPC analysis and the running mean. Callers check the sizes."""
 
-from libc.math cimport expf, fabsf, isnan, logf
-from libc.string cimport memset
+import numpy as np
+
+from libc.math cimport expf, fabsf, logf
+from libc.string cimport memmove
 
 cdef extern from "vectors.h" nogil:
     float dot_floats(const float *a, const float *b, Py_ssize_t count)
@@ -13,8 +16,11 @@ cdef extern from "vectors.h" nogil:
 cdef enum:
     MAX_WINDOW = 512
     MAX_LAGS = 40
+    MAX_BANDS = 64
     SPECTRUM_POINTS = 128
     FIRST_FEATURE = 3
+
+cdef object FLOAT = np.dtype(np.float32)
 
 
 def filter_polyphase(const float[::1] samples, const float[:, ::1] taps, long long position,
@@ -25,23 +31,6 @@ def filter_polyphase(const float[::1] samples, const float[:, ::1] taps, long lo
         phase = (position % unit) * taps.shape[0] // unit
         output[i] = dot_floats(&samples[position // unit], &taps[phase, 0], taps.shape[1])
         position += stride
-
-
-def block_dc(float[::1] samples, double[::1] state):
-    """High-pass at 25 Hz in place. `state` holds the last input and output, NaN at first."""
-    if samples.shape[0] == 0:
-        return
-    if isnan(state[0]):
-        # Taking the first sample as the offset keeps an offset from sounding as a click.
-        state[0], state[1] = samples[0], 0
-    cdef double last_in = state[0], last_out = state[1]
-    cdef Py_ssize_t i
-    for i in range(samples.shape[0]):
-        # The constant keeps digital silence out of slow subnormal numbers.
-        last_out = samples[i] - last_in + 0.98 * last_out + 1e-20
-        last_in = samples[i]
-        samples[i] = last_out
-    state[0], state[1] = last_in, last_out
 
 
 cdef double levinson_durbin(const double *correlation, Py_ssize_t lags,
@@ -91,53 +80,118 @@ cdef void pool_spectrum(const double *inverse, double gain, const float[:, ::1] 
         bands[i] = logf(gain * bands[i])
 
 
-def analyse_frames(const float[::1] samples, Py_ssize_t hop, float pre_emphasis,
-                   double noise_power, const double[::1] window, const double[::1] lag_window,
-                   const float[:, ::1] basis, const float[:, ::1] band_weights,
-                   float[:, ::1] frames):
-    """Fill each row of `frames`; the first window starts at samples[1]."""
+cdef class Analyser:
+    """Cuts one stream into windows, and gives each its levels and its features.
+
+    The features are log bands; without `band_weights`, the correlation over the prediction error.
+    """
+
+    cdef Py_ssize_t hop, filled
+    cdef float pre_emphasis
+    cdef double noise_power, last_in, last_out
+    cdef bint begun
+    cdef const double[::1] window, lag_window
+    cdef const float[:, ::1] basis, band_weights
+    cdef float waiting[1 + MAX_WINDOW]  # from one sample before the window, for pre-emphasis
     cdef double windowed[MAX_WINDOW + MAX_LAGS + 8]
-    cdef double correlation[MAX_LAGS]
-    cdef double inverse[MAX_LAGS]
-    cdef Py_ssize_t length = window.shape[0], lags = lag_window.shape[0], row, i
-    cdef const float *start
-    cdef double error
-    memset(windowed, 0, sizeof(windowed))
-    with nogil:
-        for row in range(frames.shape[0]):
-            start = &samples[1 + row * hop]
-            measure_levels(start + (length - hop) // 2, hop, pre_emphasis, &frames[row, 0])
-            for i in range(length):
-                windowed[i] = window[i] * (start[i] - pre_emphasis * start[i - 1])
-            autocorrelate(windowed, length, lags, correlation)
+
+    def __init__(self, hop, pre_emphasis, noise_power, window, lag_window, basis, band_weights):
+        self.hop, self.pre_emphasis, self.noise_power = hop, pre_emphasis, noise_power
+        self.window, self.lag_window = window, lag_window
+        self.basis, self.band_weights = basis, band_weights
+        self.filled = 1
+
+    def push(self, const float[::1] samples):
+        cdef Py_ssize_t full = 1 + self.window.shape[0], row = 0, i
+        cdef Py_ssize_t count = max(0, self.filled + samples.shape[0] - full + self.hop) // self.hop
+        cdef Py_ssize_t features = self.band_weights.shape[1] or self.lag_window.shape[0]
+        result = np.empty((count, FIRST_FEATURE + features), FLOAT)
+        cdef float[:, ::1] frames = result
+        if samples.shape[0] and not self.begun:
+            # Taking the first sample as the offset keeps an offset from sounding as a click.
+            self.last_in, self.begun = samples[0], True
+        for i in range(samples.shape[0]):
+            # A high-pass at 25 Hz. The constant keeps silence out of slow subnormal numbers.
+            self.last_out = samples[i] - self.last_in + 1e-20 + 0.98 * self.last_out
+            self.last_in = samples[i]
+            self.waiting[self.filled] = self.last_out
+            self.filled += 1
+            if self.filled == full:
+                self.analyse(&frames[row, 0])
+                row += 1
+                self.filled -= self.hop
+                memmove(self.waiting, self.waiting + self.hop, self.filled * sizeof(float))
+        return result
+
+    cdef void analyse(self, float *frame) noexcept:
+        cdef double correlation[MAX_LAGS]
+        cdef double inverse[MAX_LAGS]
+        cdef Py_ssize_t length = self.window.shape[0], lags = self.lag_window.shape[0], i
+        cdef const float *start = self.waiting + 1
+        measure_levels(start + (length - self.hop) // 2, self.hop, self.pre_emphasis, frame)
+        for i in range(length):
+            self.windowed[i] = self.window[i] * (start[i] - self.pre_emphasis * start[i - 1])
+        autocorrelate(self.windowed, length, lags, correlation)
+        for i in range(lags):
+            correlation[i] *= self.lag_window[i]
+        correlation[0] += 1e-7 * correlation[0] + self.noise_power * length
+        cdef double error = levinson_durbin(correlation, lags, inverse)
+        if self.band_weights.shape[1]:
+            pool_spectrum(inverse, error, self.basis, self.band_weights, frame + FIRST_FEATURE)
+        else:
             for i in range(lags):
-                correlation[i] *= lag_window[i]
-            correlation[0] += 1e-7 * correlation[0] + noise_power * length
-            error = levinson_durbin(correlation, lags, inverse)
-            pool_spectrum(inverse, error, basis, band_weights, &frames[row, FIRST_FEATURE])
+                frame[FIRST_FEATURE + i] = correlation[i] / error
 
 
-def subtract_running_mean(const float[:, :] bands, const float[::1] prior_shape,
-                          double prior_frames, double decay, float floor, double[::1] state,
-                          float[:, ::1] output):
-    """`state` holds each band's weighted sum, then the total weight and the peak weight."""
-    cdef Py_ssize_t count = bands.shape[1], row, i
-    cdef float level, weight
-    cdef double mean_level, prior_weight, mean
-    for row in range(bands.shape[0]):
-        level = 0
-        for i in range(count):
-            level += bands[row, i]
-        weight = expf(0.5 * level / count)
-        state[count] = decay * state[count] + weight
-        state[count + 1] = max(decay * state[count + 1], weight)
-        mean_level = 0
-        for i in range(count):
-            state[i] = decay * state[i] + weight * bands[row, i]
-            mean_level += state[i]
-        mean_level /= count * state[count]
-        prior_weight = prior_frames * state[count + 1]
-        for i in range(count):
-            mean = ((state[i] + prior_weight * (mean_level + prior_shape[i]))
-                    / (state[count] + prior_weight))
-            output[row, i] = max(<float>(bands[row, i] - mean), floor)
+def multiply_rows(const float[:, :] rows, const float[:, ::1] matrix):
+    """A matrix product in which, unlike in BLAS, a row's result depends on no other row."""
+    if not 0 < rows.shape[1] == matrix.shape[0] or not matrix.shape[1]:
+        raise ValueError("the rows do not fit the matrix")
+    result = np.empty((rows.shape[0], matrix.shape[1]), FLOAT)
+    cdef float[:, ::1] products = result
+    cdef const float[:, ::1] packed = np.ascontiguousarray(rows)
+    cdef Py_ssize_t row
+    for row in range(rows.shape[0]):
+        multiply(&packed[row, 0], &matrix[0, 0], matrix.shape[0], matrix.shape[1],
+                 &products[row, 0])
+    return result
+
+
+cdef class MeanRemover:
+    """Subtracts a decaying mean in which each frame counts by its amplitude."""
+
+    cdef const float[::1] prior_shape
+    cdef double prior_frames, decay, total_weight, peak_weight
+    cdef float floor
+    cdef double sums[MAX_BANDS]
+
+    def __init__(self, prior_shape, prior_frames, decay, floor):
+        self.prior_shape, self.prior_frames = prior_shape, prior_frames
+        self.decay, self.floor = decay, floor
+
+    def push(self, const float[:, :] bands):
+        cdef Py_ssize_t count = bands.shape[1], row, i
+        if not count == self.prior_shape.shape[0] <= MAX_BANDS:
+            raise ValueError("the frames and the prior differ in their number of bands")
+        result = np.empty((bands.shape[0], count), FLOAT)
+        cdef float[:, ::1] output = result
+        cdef float level, weight
+        cdef double mean_level, prior_weight, mean
+        for row in range(bands.shape[0]):
+            level = 0
+            for i in range(count):
+                level += bands[row, i]
+            weight = expf(0.5 * level / count)
+            self.total_weight = self.decay * self.total_weight + weight
+            self.peak_weight = max(self.decay * self.peak_weight, weight)
+            mean_level = 0
+            for i in range(count):
+                self.sums[i] = self.decay * self.sums[i] + weight * bands[row, i]
+                mean_level += self.sums[i]
+            mean_level /= count * self.total_weight
+            prior_weight = self.prior_frames * self.peak_weight
+            for i in range(count):
+                mean = ((self.sums[i] + prior_weight * (mean_level + self.prior_shape[i]))
+                        / (self.total_weight + prior_weight))
+                output[row, i] = max(<float>(bands[row, i] - mean), self.floor)
+        return result

@@ -2,10 +2,17 @@
 
 import numpy as np
 
+from oido.dsp._kernels import multiply_rows
 from oido.dsp.arrays import Floats
 
 CEPSTRA = 13
 _DELTA_REACH_FRAMES = 2
+
+
+def cosine_transform(bands: int) -> Floats:
+    """Return the matrix, bands by cepstra, that turns the one into the other."""
+    angles = np.pi / bands * np.outer(np.arange(bands) + 0.5, np.arange(CEPSTRA))
+    return np.asarray(np.sqrt(2 / bands) * np.cos(angles), np.float32)
 
 
 class Deltas:
@@ -38,12 +45,10 @@ class CepstralFeatures:
     SIZE = 3 * CEPSTRA
 
     def __init__(self, bands: int) -> None:
-        angles = np.pi / bands * np.outer(np.arange(CEPSTRA), np.arange(bands) + 0.5)
-        self._cosines = (np.sqrt(2 / bands) * np.cos(angles)).astype(np.float32)
+        self._cosines = cosine_transform(bands)
         self._deltas = Deltas(CEPSTRA, _DELTA_REACH_FRAMES)
         self._accelerations = Deltas(CEPSTRA, _DELTA_REACH_FRAMES)
 
     def push(self, bands: Floats) -> Floats:
-        # Not a matrix product: BLAS rounds differently for different numbers of rows.
-        cepstra = np.einsum("fb,cb->fc", bands, self._cosines)
+        cepstra = multiply_rows(bands, self._cosines)
         return self._accelerations.push(self._deltas.push(cepstra))

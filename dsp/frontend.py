@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from oido.dsp._kernels import analyse_frames, block_dc
+from oido.dsp._kernels import Analyser
 from oido.dsp.arrays import Doubles, Floats
 from oido.dsp.resample import RATE_HZ
 
@@ -26,7 +26,7 @@ class FrontEndSettings:
     window_samples: int = 200
     hop_samples: int = 80
     lpc_order: int = 24
-    bands: int = 32
+    bands: int = 32  # with 0, the features are the test side of Itakura's distance
     low_hz: float = 60.0
     high_hz: float = 3850.0
 
@@ -36,44 +36,27 @@ class FrontEndSettings:
             all(isinstance(count, int) for count in counts)
             and 40 <= self.hop_samples <= self.window_samples <= 512
             and 1 <= self.lpc_order <= 39
-            and 1 <= self.bands <= 64
+            and 0 <= self.bands <= 64
             and 0 <= self.low_hz < self.high_hz <= RATE_HZ / 2
             and 0 <= self.pre_emphasis <= 1
         ):
             raise ValueError(f"front-end settings out of range: {self}")
 
     @property
+    def frame_size(self) -> int:
+        return FIRST_FEATURE + (self.bands or self.lpc_order + 1)
+
+    @property
     def hop_s(self) -> float:
         return self.hop_samples / RATE_HZ
 
 
-class FrontEnd:
-    """Takes chunks of any size and returns each frame as soon as its window is full."""
+class FrontEnd(Analyser):
+    """`push` takes chunks of any size and returns each frame as soon as its window is full."""
 
     def __init__(self, settings: FrontEndSettings) -> None:
-        self._settings = settings
-        self._tables = _tables(settings)
-        self._dc_state = np.full(2, np.nan)
-        # Starts one sample before the next window, which pre-emphasis needs.
-        self._waiting = np.zeros(1, np.float32)
-
-    def push(self, samples: Floats) -> Floats:
-        settings = self._settings
-        waiting = np.concatenate((self._waiting, samples))
-        block_dc(waiting[len(self._waiting) :], self._dc_state)
-        count = max(0, (len(waiting) - 1 - settings.window_samples) // settings.hop_samples + 1)
-        frames = np.empty((count, FIRST_FEATURE + settings.bands), np.float32)
-        if count:
-            analyse_frames(
-                waiting,
-                settings.hop_samples,
-                settings.pre_emphasis,
-                _NOISE_POWER,
-                *self._tables,
-                frames,
-            )
-        self._waiting = waiting[count * settings.hop_samples :].copy()
-        return frames
+        tables = _tables(settings)
+        super().__init__(settings.hop_samples, settings.pre_emphasis, _NOISE_POWER, *tables)
 
 
 def mel_weights(settings: FrontEndSettings, frequencies_hz: Doubles) -> Doubles:

@@ -35,3 +35,19 @@ def predictor_cepstra(predictor: Doubles, count: int) -> Doubles:
         earlier = sum(k / m * cepstra[k - 1] * padded[m - k - 1] for k in range(1, m))
         cepstra[m - 1] = padded[m - 1] + earlier
     return cepstra
+
+
+def itakura_reference(correlation: Doubles) -> Doubles:
+    """Return b, computed once for a template's frame: the distance is then ln(b · v).
+
+    v is the test frame's correlation over its prediction error.
+    """
+    inverse = np.append(1, -levinson_durbin(correlation)[0])
+    products = autocorrelate(inverse, len(inverse) - 1)
+    return np.append(products[0], 2 * products[1:])
+
+
+def itakura_distance(test: Doubles, reference: Doubles) -> float:
+    """Compare two frames' correlations. The distance ignores gain and is not symmetric."""
+    ratio = itakura_reference(reference) @ test / levinson_durbin(test)[1]
+    return float(np.log(max(ratio, 1)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oido.dsp._kernels import subtract_running_mean
+from oido.dsp._kernels import MeanRemover
 from oido.dsp.arrays import Floats
 
 # About 52 dB under the speech. Anything fainter, digital silence too, looks alike.
@@ -11,7 +11,7 @@ _PRIOR_FRAMES = 50.0
 _DECAY = 1 - 1 / 300
 
 
-class RunningMean:
+class RunningMean(MeanRemover):
     """Subtracts a causal mean in which loud frames count most.
 
     It starts afresh for every utterance, in training as well, so the first utterance is treated
@@ -20,17 +20,7 @@ class RunningMean:
     """
 
     def __init__(self, prior_shape: Floats) -> None:
-        self._prior_shape = prior_shape
-        self._state = np.zeros(len(prior_shape) + 2)
-
-    def push(self, bands: Floats) -> Floats:
-        if bands.shape[1] != len(self._prior_shape):
-            raise ValueError("the frames and the prior differ in their number of bands")
-        output = np.empty(bands.shape, np.float32)
-        subtract_running_mean(
-            bands, self._prior_shape, _PRIOR_FRAMES, _DECAY, FLOOR, self._state, output
-        )
-        return output
+        super().__init__(prior_shape, _PRIOR_FRAMES, _DECAY, FLOOR)
 
 
 def speech_shape(bands: Floats) -> Floats:

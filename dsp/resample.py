@@ -1,10 +1,9 @@
-"""Any rate, sample type and channel count to mono at 8 kHz."""
+"""Any sample rate to 8 kHz."""
 
 import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from oido.dsp._kernels import filter_polyphase
 from oido.dsp.arrays import Floats
@@ -17,23 +16,6 @@ MAX_RATE_HZ = 768_000
 _REACH_PERIODS = 32  # of the lower rate, to each side: a delay of 4 ms
 _MAX_PHASES = 512
 _LANES = 16  # the kernel sums this many taps at a time
-
-
-def to_mono(samples: ArrayLike) -> Floats:
-    """Convert an array of frames, or of frames by channels, to floats from -1 to 1."""
-    array = np.asarray(samples)
-    if array.ndim not in (1, 2):
-        raise AudioError("samples must be an array of frames, or of frames by channels")
-    if array.dtype.kind == "i" and array.itemsize in (2, 4):
-        array = array.astype(np.float32) / np.float32(2 ** (8 * array.itemsize - 1))
-    elif array.dtype.kind != "f":
-        raise AudioError(f"samples must be floats, int16 or int32, not {array.dtype}")
-    elif not np.abs(array).max(initial=0) <= 1e5:
-        # One NaN would stay in the filters for good.
-        array = np.nan_to_num(array, posinf=0, neginf=0).clip(-1e5, 1e5)
-    if array.ndim == 2:
-        array = array[:, 0] if array.shape[1] == 1 else array.mean(axis=1)
-    return np.ascontiguousarray(array, np.float32)
 
 
 class Resampler:

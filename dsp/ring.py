@@ -30,7 +30,9 @@ class RingBuffer:
 
     def read(self) -> Floats:
         """Take every waiting frame; the array is empty when there is none."""
-        end = self._written
-        block = self._frames.take(np.arange(self._read, end) % len(self._frames), axis=0)
+        end, capacity = self._written, len(self._frames)
+        start, count = self._read % capacity, end - self._read
+        wrapped = max(0, start + count - capacity)
+        block = np.concatenate((self._frames[start : start + count], self._frames[:wrapped]))
         self._read = end
         return block

@@ -1,1 +1,5 @@
-"""The shipped models, example grammars and the recordings of the demo. Data only."""
+"""The shipped models, example grammars and the demo's recordings."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from oido import GrammarError
 from oido.decoder import Grammar
-from oido.decoder.htk import parse_htk
+from oido.decoder.grammars.htk import parse_htk
+from oido.decoder.grammars.word_graph import build_word_graph
 from oido.decoder.network import Spoken, build_network
-from oido.decoder.spanish import PHONES, pronounce_spanish
-from oido.decoder.word_graph import build_word_graph
+from oido.decoder.spelling.spanish import PHONES, pronounce_spanish
 from oido.training.topology import monophones
 
 

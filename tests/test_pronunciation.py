@@ -1,10 +1,10 @@
 import pytest
 
 from oido import GrammarError
-from oido.decoder.dictionary import parse_dictionary
-from oido.decoder.lexicon import Lexicon
-from oido.decoder.pronouncer import Pronouncer
-from oido.decoder.spanish import pronounce_spanish
+from oido.decoder.spelling.dictionary import parse_dictionary
+from oido.decoder.spelling.lexicon import Lexicon
+from oido.decoder.spelling.pronouncer import Pronouncer
+from oido.decoder.spelling.spanish import pronounce_spanish
 
 
 def variants(model, word, dictionary=""):

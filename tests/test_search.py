@@ -8,10 +8,10 @@ from pytest import approx
 
 from oido.decoder._search import Graph, Search
 from oido.decoder.chain import Chain
+from oido.decoder.grammars.word_graph import WordGraph
 from oido.decoder.network import Spoken, build_network
 from oido.decoder.phones import Unit
 from oido.decoder.plain_search import plain_viterbi
-from oido.decoder.word_graph import WordGraph
 
 EMISSIONS = 12
 WORDS = "abc"

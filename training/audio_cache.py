@@ -9,14 +9,15 @@ import numpy as np
 from oido.atomic import replacing
 from oido.audiofile import AudioFile
 from oido.dsp.arrays import Floats
-from oido.dsp.resample import resample, to_mono
+from oido.dsp.resample import resample
+from oido.dsp.samples import Mono
 from oido.training.progress import track
 
 
 def load_audio(path: Path) -> Floats:
     """Return a whole recording as mono at 8 kHz."""
     with AudioFile(path) as file:
-        blocks = [to_mono(block) for block in file.blocks(60)]
+        blocks = list(map(Mono().push, file.blocks(60)))
     return resample(np.concatenate([np.zeros(0, np.float32), *blocks]), file.rate_hz)
 
 

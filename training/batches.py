@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oido.decoder.model import Model
 from oido.decoder.neural import FRAMES_PER_STEP, TAIL_STEPS
+from oido.decoder.phone_model import PhoneModel
 from oido.dsp.arrays import Floats, Ints
 from oido.dsp.frontend import FIRST_FEATURE, MAGNITUDE, FrontEnd
 from oido.dsp.normalise import FLOOR, RunningMean
@@ -30,7 +30,7 @@ _CLIPPED_SHARE = 0.18
 class Task:
     """One language's part in the training of the shared network."""
 
-    model: Model  # gives the front end and the language
+    model: PhoneModel  # gives the front end and the language
     labelled: Sequence[Labelled]
     share: float  # of the excerpts
 
@@ -105,7 +105,7 @@ def _chances(task: Task) -> np.ndarray:
 
 
 def _excerpt(
-    item: Labelled, model: Model, surroundings: Surroundings, chance: Chance
+    item: Labelled, model: PhoneModel, surroundings: Surroundings, chance: Chance
 ) -> tuple[Floats, Ints]:
     """Return the frames, and a state for each of their steps and of the tail's."""
     samples, states = cut_words(item, *_choose_words(item, chance), model.front_end, chance)

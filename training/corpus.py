@@ -1,17 +1,16 @@
 """Lists of recordings with their transcripts: manifests and HTK master label files."""
 
-import csv
-import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from oido.decoder.grammars.notation import split_words
 from oido.errors import OidoError
+from oido.table import read_table
 from oido.textfile import read_text
 
 MAX_LIST_BYTES = 200_000_000
 _AUDIO_SUFFIXES = (".wav", ".flac", ".opus", ".ogg", ".mp3", ".sph", ".aiff")
-_PUNCTUATION = '.,;:!?¿¡"“”«»()'
 
 
 @dataclass(frozen=True)
@@ -34,29 +33,17 @@ def read_corpus(path: Path) -> list[Recording]:
 
 
 def _parse_manifest(text: str, path: Path) -> list[Recording]:
-    lines = text.split("\n")
-    header_index, separator, columns = _find_header(lines, path)
-    body = io.StringIO("\n".join(lines[header_index + 1 :]))
-    rows = csv.reader(body, delimiter=separator, skipinitialspace=True)
-    recordings = []
-    row_line = header_index + 2
-    try:
-        for row in rows:
-            place = f"{path}:{row_line}"
-            row_line = header_index + 2 + rows.line_num
-            cells = [cell.strip() for cell in row]
-            if not any(cells) or [cell.lower() for cell in cells] == columns:
-                continue
-            if any(cells[len(columns) :]):
-                raise OidoError(
-                    f"{place}: more cells than columns; quote a text with {separator!r}"
-                )
-            if any("\n" in cell and separator in cell for cell in cells):
-                raise OidoError(f"{place}: a quotation mark opens here and swallows the next rows")
-            recordings.append(_recording(dict(zip(columns, cells, strict=False)), path, place))
-    except csv.Error as cause:
-        raise OidoError(f"{path}:{row_line}: {cause}") from None
-    return recordings
+    def is_header(cells: list[str]) -> bool:
+        return {"audio", "text"} <= {cell.lower() for cell in cells}
+
+    rows = read_table(text, str(path), is_header, OidoError)
+    if (header := next(rows, None)) is None:
+        raise OidoError(f"{path}: no header row with the columns 'audio' and 'text'")
+    columns = [cell.lower() for cell in header[1]]
+    return [
+        _recording(dict(zip(columns, cells, strict=True)), path, f"{path}:{line}")
+        for line, cells in rows
+    ]
 
 
 def _recording(cells: dict[str, str], manifest: Path, place: str) -> Recording:
@@ -65,17 +52,7 @@ def _recording(cells: dict[str, str], manifest: Path, place: str) -> Recording:
     audio = manifest.parent / cells["audio"].replace("\\", "/")
     if not audio.is_file():
         raise OidoError(f"{place}: there is no file {audio}")
-    words = (word.strip(_PUNCTUATION) for word in cells.get("text", "").split())
-    return Recording(audio, cells.get("speaker", ""), tuple(filter(None, words)))
-
-
-def _find_header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
-    for index, line in enumerate(lines[:20]):
-        for separator in "\t,;|":
-            columns = [cell.strip(' "').lower() for cell in line.split(separator)]
-            if "audio" in columns and "text" in columns:
-                return index, separator, columns
-    raise OidoError(f"{path}: no header row with the columns 'audio' and 'text'")
+    return Recording(audio, cells.get("speaker", ""), tuple(split_words(cells["text"])))
 
 
 def _parse_mlf(text: str, path: Path) -> list[Recording]:

@@ -11,15 +11,15 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from oido.decoder.letter_to_sound import (
+from oido.decoder.phones import Pronunciation
+from oido.decoder.spelling.letter_to_sound import (
     LETTER_REACH,
     LETTERS,
     SOUND_HISTORY,
     LetterToSound,
     letter_windows,
 )
-from oido.decoder.lexicon import Lexicon
-from oido.decoder.phones import Pronunciation
+from oido.decoder.spelling.lexicon import Lexicon
 from oido.training.progress import report, track
 
 _WIDTH = 256
@@ -40,7 +40,7 @@ def build_english() -> tuple[Lexicon, LetterToSound]:
     words = [word for word in entries if set(word) <= set(LETTERS[1:])]
     held_out = set(words[::_HELD_OUT_EVERY])
     guesser = _train([(word, entries[word][0]) for word in words if word not in held_out])
-    guesses = {word: guesser.guess(word) for word in held_out}
+    guesses = guesser.guess(held_out)
     first = sum(guesses[word][:1] != [] and guesses[word][0] in entries[word] for word in held_out)
     among = sum(any(guess in entries[word] for guess in guesses[word]) for word in held_out)
     report(

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from oido.decoder import Grammar, Recognizer
-from oido.decoder.pronouncer import SILENT_WORDS, fold
+from oido.decoder.spelling.pronouncer import SILENT_WORDS, fold
 from oido.dsp.arrays import Floats
 from oido.events import Result
 from oido.training.augmentation import excerpt, mix_at

@@ -8,7 +8,7 @@ import numpy as np
 
 from oido.decoder.chain import Chain
 from oido.decoder.phones import PhoneSet, Pronunciation
-from oido.decoder.pronouncer import Pronouncer
+from oido.decoder.spelling.pronouncer import Pronouncer
 from oido.dsp.arrays import Floats
 from oido.dsp.frontend import FIRST_FEATURE, FrontEnd, FrontEndSettings
 from oido.dsp.normalise import speech_shape
@@ -45,6 +45,7 @@ class Example:
 def prepare(recordings: Sequence[Recording], pronouncer: Pronouncer, work: Path) -> list[Example]:
     """Leave out, and report, what has an unknown word or is too short or too long."""
     vocabulary = {word for recording in recordings for word in recording.words}
+    pronouncer.expect(vocabulary)
     variants = {word: pronouncer.pronounce(word) for word in vocabulary}
     if guessed := sorted(word for word in variants if any(v.guessed for v in variants[word])):
         shown = ", ".join(guessed[:20]) + (", ..." if len(guessed) > 20 else "")

@@ -9,9 +9,10 @@ import numpy as np
 
 from oido.decoder.chain import PAUSE, Chain
 from oido.decoder.gaussians import Gaussians, expand
-from oido.decoder.model import Model, load_model, save_model
+from oido.decoder.model_file import load_phone_model, save_model
+from oido.decoder.phone_model import PhoneModel
 from oido.decoder.phones import WORD_EDGE, PhoneSet
-from oido.decoder.pronouncer import Language
+from oido.decoder.spelling.pronouncer import Language
 from oido.dsp.arrays import Doubles, Floats
 from oido.dsp.cepstra import CepstralFeatures
 from oido.dsp.endpointing import find_endpoints
@@ -40,6 +41,8 @@ class GaussianSettings:
     states: int = 3
     components: int = 16
     tied_states: int = 900  # 0 keeps monophones
+    emissions: str = "gaussian"  # or "discrete"
+    units: str = "phones"  # or "demisyllables"
 
 
 def cepstra_of(example: Example, front_end: FrontEndSettings, prior_shape: Floats) -> Floats:
@@ -51,7 +54,7 @@ def cepstra_of(example: Example, front_end: FrontEndSettings, prior_shape: Float
 
 def train_gaussians(
     examples: Sequence[Example], language: Language, settings: GaussianSettings, folder: Path
-) -> Model:
+) -> PhoneModel:
     """Run the rounds that `folder` does not hold yet, saving each one there."""
     rounds = [("monophones", min(n, settings.components)) for n in _MONOPHONE_COMPONENTS]
     if settings.tied_states:
@@ -62,9 +65,9 @@ def train_gaussians(
     if done:
         report(f"Resuming after round {done} of {len(rounds)}.")
     if done == len(rounds):
-        return load_model(paths[done])
+        return load_phone_model(paths[done])
     trainer = _Trainer(examples, settings)
-    model = load_model(paths[done]) if done else trainer.start(language)
+    model = load_phone_model(paths[done]) if done else trainer.start(language)
     for number, (stage, components) in enumerate(rounds[done:], done + 1):
         aligned = trainer.align(model, stage, f"Round {number} of {len(rounds)}, {stage}")
         if stage == "tying":
@@ -73,7 +76,7 @@ def train_gaussians(
             model = trainer.reestimate(model, aligned, components)
         save_model(model, paths[number])
         paths[number - 1].unlink(missing_ok=True)
-    return load_model(paths[-1])
+    return load_phone_model(paths[-1])
 
 
 class _Trainer:
@@ -95,9 +98,12 @@ class _Trainer:
         order.sort(key=lambda index: max(examples[index].duration_s, 5))
         self._starters = order[:_STARTING_EXAMPLES]
 
-    def start(self, language: Language) -> Model:
+    def start(self, language: Language) -> PhoneModel:
         used = {p for e in self._examples for word in e.pronunciations for v in word for p in v}
-        phones = monophones(used, self._settings.states, self._settings.topology)
+        # A demisyllable's states follow its length: half a vowel, and each consonant.
+        halves = language.units == "demisyllables"
+        states = {unit: 3 * len(unit) - 3 if halves else self._settings.states for unit in used}
+        phones = monophones(states, self._settings.topology)
         aligned = []
         for index in self._starters:
             example = self._examples[index]
@@ -106,9 +112,9 @@ class _Trainer:
             frames = FrontEnd(self._front_end).push(example.samples)
             aligned.append((index, chain, by_equal_parts(chain, len(frames), _speech(frames))))
         gaussians = self._fit([self._flat] * phones.emission_count, aligned, 1)
-        return Model(self._front_end, self._prior_shape, phones, gaussians, language)
+        return PhoneModel(self._front_end, self._prior_shape, phones, gaussians, language)
 
-    def align(self, model: Model, stage: str, title: str) -> _Aligned:
+    def align(self, model: PhoneModel, stage: str, title: str) -> _Aligned:
         assert isinstance(model.acoustics, Gaussians)
         chosen = self._starters if stage == "monophones" else range(len(self._examples))
         # Sharp alignments are quicker, and as good until the states have their own sounds.
@@ -128,7 +134,7 @@ class _Trainer:
         )
         return aligned
 
-    def reestimate(self, model: Model, aligned: _Aligned, components: int) -> Model:
+    def reestimate(self, model: PhoneModel, aligned: _Aligned, components: int) -> PhoneModel:
         arrays = model.acoustics.arrays
         mixtures = [
             Mixture(weights[weights > 0], means[weights > 0], variances[weights > 0])
@@ -147,7 +153,7 @@ class _Trainer:
             acoustics=self._fit(mixtures, aligned, components),
         )
 
-    def tie(self, model: Model, aligned: _Aligned, components: int) -> Model:
+    def tie(self, model: PhoneModel, aligned: _Aligned, components: int) -> PhoneModel:
         sums = self._context_sums(aligned)
         phones = tie_states(model.phones, sums, self._settings.tied_states, self._floor)
         # Tying changes no topology, so the alignments hold for the new chains.

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from oido.decoder.chain import PAUSE
+from oido.decoder.discrete import Discrete
 from oido.decoder.gaussians import Gaussians
-from oido.decoder.model import Model
+from oido.decoder.neural import NeuralNet
+from oido.decoder.phone_model import PhoneModel
 from oido.decoder.phones import PAUSES, SILENCE, PhoneSet, Tree
 from oido.dsp.arrays import Ints
 from oido.dsp.normalise import RunningMean
@@ -47,9 +49,9 @@ def network_phones(gaussian_phones: PhoneSet) -> PhoneSet:
     )
 
 
-def label(examples: Sequence[Example], model: Model) -> list[Labelled]:
+def label(examples: Sequence[Example], model: PhoneModel) -> list[Labelled]:
     """Align each example, and drop those that fit worst: their transcripts are often wrong."""
-    align = _by_gaussians if isinstance(model.acoustics, Gaussians) else _by_network
+    align = _by_network if isinstance(model.acoustics, NeuralNet) else _by_cepstra
     scored = [found for e in track(examples, "Aligning") if e.words and (found := align(e, model))]
     worst = np.quantile([misfit for misfit, _ in scored], 1 - _DOUBTFUL_SHARE)
     kept = [labelled for misfit, labelled in scored if misfit <= worst]
@@ -57,8 +59,8 @@ def label(examples: Sequence[Example], model: Model) -> list[Labelled]:
     return kept
 
 
-def _by_gaussians(example: Example, model: Model) -> tuple[float, Labelled] | None:
-    assert isinstance(model.acoustics, Gaussians)
+def _by_cepstra(example: Example, model: PhoneModel) -> tuple[float, Labelled] | None:
+    assert isinstance(model.acoustics, Gaussians | Discrete)
     chain = example.chain(model.phones)
     cepstra = cepstra_of(example, model.front_end, model.prior_shape)
     occupancy = by_viterbi(chain, model.acoustics, cepstra)
@@ -70,7 +72,7 @@ def _by_gaussians(example: Example, model: Model) -> tuple[float, Labelled] | No
     return 0.0, Labelled(example, states, _spans(words))
 
 
-def _by_network(example: Example, model: Model) -> tuple[float, Labelled] | None:
+def _by_network(example: Example, model: PhoneModel) -> tuple[float, Labelled] | None:
     chain = example.chain(model.phones)
     features = RunningMean(model.prior_shape).push(log_bands(example.samples, model.front_end))
     scorer = model.acoustics.scorer()
@@ -78,7 +80,7 @@ def _by_network(example: Example, model: Model) -> tuple[float, Labelled] | None
     best = chain.hmm.viterbi(costs)
     if best is None:
         return None
-    path = np.repeat(best[1], model.acoustics.frames_per_step)[: len(features)]
+    path = np.repeat(best[1], model.pace.frames_per_step)[: len(features)]
     words = np.array(chain.unit_words)[chain.state_units][path]
     spans = _spans(words)
     if len(spans) < len(example.words):

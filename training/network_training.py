@@ -11,8 +11,8 @@ from torch.nn import functional
 from torch.utils.data import DataLoader
 
 from oido.atomic import replacing
-from oido.decoder.model import Model
 from oido.decoder.neural import NeuralNet
+from oido.decoder.phone_model import PhoneModel
 from oido.decoder.phones import PhoneSet
 from oido.training.batches import POOL_S, UNLABELLED, Batch, BatchPools, Task
 from oido.training.muon import Muon
@@ -35,7 +35,7 @@ def train_network(
     hours: float,
     checkpoint: Path,
     start_from: Path | None = None,
-) -> list[Model]:
+) -> list[PhoneModel]:
     """Train on `hours` of augmented audio, resuming from `checkpoint`; return a model a task."""
     torch.manual_seed(0)
     torch.set_flush_denormal(True)

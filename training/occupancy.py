@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from oido.decoder.chain import PAUSE, Chain
+from oido.decoder.discrete import Discrete
 from oido.decoder.gaussians import Gaussians
 from oido.decoder.hmm import Hmm
 from oido.dsp.arrays import Doubles, Floats, Ints
@@ -34,14 +35,16 @@ class Occupancy:
         return cls(log_likelihood, np.arange(len(path)), path, ones, path[:-1], path[1:], ones[1:])
 
 
-def by_viterbi(chain: Chain, gaussians: Gaussians, cepstra: Floats) -> Occupancy | None:
-    hmm, costs = _score(chain, gaussians, cepstra)
+def by_viterbi(chain: Chain, acoustics: Gaussians | Discrete, cepstra: Floats) -> Occupancy | None:
+    hmm, costs = _score(chain, acoustics, cepstra)
     best = hmm.viterbi(costs)
     return best and Occupancy.of_path(best[1], -best[0])
 
 
-def by_baum_welch(chain: Chain, gaussians: Gaussians, cepstra: Floats) -> Occupancy | None:
-    hmm, costs = _score(chain, gaussians, cepstra)
+def by_baum_welch(
+    chain: Chain, acoustics: Gaussians | Discrete, cepstra: Floats
+) -> Occupancy | None:
+    hmm, costs = _score(chain, acoustics, cepstra)
     posteriors = hmm.forward_backward(costs)
     if posteriors is None:
         return None
@@ -72,9 +75,9 @@ def by_equal_parts(chain: Chain, frames: int, speech: tuple[int, int]) -> Occupa
     return Occupancy.of_path(path, 0.0)
 
 
-def _score(chain: Chain, gaussians: Gaussians, cepstra: Floats) -> tuple[Hmm, Floats]:
+def _score(chain: Chain, acoustics: Gaussians | Discrete, cepstra: Floats) -> tuple[Hmm, Floats]:
     """Score only the emissions that the transcript uses."""
     used, columns = np.unique(chain.hmm.emissions, return_inverse=True)
-    costs = gaussians.costs(cepstra, used)
+    costs = acoustics.costs(cepstra, used)
     np.minimum(costs, costs.min(axis=1, keepdims=True) + _MAX_FRAME_COST, out=costs)
     return replace(chain.hmm, emissions=columns.astype(np.int32)), costs

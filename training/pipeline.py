@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from oido.decoder.model import Model
-from oido.decoder.pronouncer import Language
+from oido.decoder.phone_model import PhoneModel
+from oido.decoder.spelling.pronouncer import Language
 from oido.training.batches import Task
 from oido.training.calibrating import fit_calibration
+from oido.training.discrete_training import train_discrete
 from oido.training.examples import Example
 from oido.training.gaussian_training import GaussianSettings, train_gaussians
 from oido.training.labelling import label, network_phones
@@ -37,7 +38,7 @@ class Job:
 
 def train_models(
     jobs: Sequence[Job], noises: Sequence[np.ndarray], network_hours: float, folder: Path
-) -> list[Model]:
+) -> list[PhoneModel]:
     """Return a model for each job; Gaussian ones if `network_hours` is 0. Resumes from `folder`."""
     taught, held_out = zip(*(hold_out(job.examples) for job in jobs), strict=True)
     held_out_noises = noises[::6]
@@ -46,7 +47,10 @@ def train_models(
     for number, (job, examples) in enumerate(zip(jobs, taught, strict=True)):
         silent = [Example(noise, "", (), ()) for noise in taught_noises if not network_hours]
         rounds = folder / f"job-{number}"
-        models.append(train_gaussians([*examples, *silent], job.language, job.settings, rounds))
+        model = train_gaussians([*examples, *silent], job.language, job.settings, rounds)
+        if job.settings.emissions == "discrete":
+            model = train_discrete(model, [*examples, *silent], job.settings.algorithm)
+        models.append(model)
     if network_hours:
         shares = [job.share for job in jobs]
         models = _train_networks(models, taught, shares, taught_noises, network_hours, folder)
@@ -86,13 +90,13 @@ def hold_out(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]
 
 
 def _train_networks(
-    models: list[Model],
+    models: list[PhoneModel],
     taught: Sequence[Sequence[Example]],
     shares: Sequence[float],
     noises: Sequence[np.ndarray],
     hours: float,
     folder: Path,
-) -> list[Model]:
+) -> list[PhoneModel]:
     """Learn from the Gaussians' alignments, then go on from the network's own, which are better."""
     from oido.training.network_training import train_network
 

@@ -1,6 +1,7 @@
 """The shapes of phone models, and the re-estimation of their transitions."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -20,14 +21,15 @@ def left_to_right(states: int, topology: str) -> Doubles:
     return np.asarray(allowed / allowed.sum(axis=1, keepdims=True))
 
 
-def monophones(phones: Iterable[str], states: int, topology: str) -> PhoneSet:
+def monophones(states: Mapping[str, int], topology: str) -> PhoneSet:
     """Return phones without context, a silence, and a short pause tied to its middle state."""
     silence = np.array([[0.6, 0.2, 0.2, 0], [0, 0.6, 0.4, 0], [0.1, 0, 0.6, 0.3]])
     transitions = {SILENCE: silence, SHORT_PAUSE: left_to_right(1, "linear")}
     trees: dict[str, list[Tree]] = {SILENCE: [0, 1, 2], SHORT_PAUSE: [1]}
-    for index, phone in enumerate(sorted(phones)):
-        transitions[phone] = left_to_right(states, topology)
-        trees[phone] = [3 + index * states + state for state in range(states)]
+    emissions = itertools.count(3)
+    for phone in sorted(states):
+        transitions[phone] = left_to_right(states[phone], topology)
+        trees[phone] = [next(emissions) for _ in range(states[phone])]
     return PhoneSet(transitions, trees)
 
 

@@ -10,8 +10,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from oido.decoder.acoustics import Arrays
 from oido.decoder.phones import PhoneSet
+from oido.dsp.arrays import Arrays
 
 WIDTH = 192
 _HIDDEN = 320
@@ -92,17 +92,13 @@ class TorchNetwork(nn.Module):
     def export(self, task: int, log_priors: np.ndarray) -> Arrays:
         """Return the arrays of a `NeuralNet` whose scores are logits less `log_priors`."""
         weights, biases = self._output_layer(task)
-        padding = -len(weights) % 4  # the kernel takes four rows at a time
         biases = biases - torch.from_numpy(log_priors).float()
         layers = {
             "first": (self.first.weight.permute(0, 2, 3, 1) * _INPUT_SCALE, self.first.bias),
             "second": _fold(self.second.weight.permute(0, 2, 3, 1), self.second_norm),
             "project": (self.project.weight, self.project.bias),
             "last": _fold(self.last.weight, self.last_norm),
-            "output": (
-                functional.pad(weights, (0, 0, 0, padding)),
-                functional.pad(biases, (0, padding)),
-            ),
+            "output": (weights, biases),
         }
         arrays = {"block_aheads": np.array(_AHEADS), "emission_count": np.array(len(weights))}
         for index, block in enumerate(self.blocks):

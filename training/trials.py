@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oido.decoder import Grammar, Model, Recognizer
+from oido.decoder import Grammar, Recognizer
 from oido.decoder.calibration import Calibration
-from oido.decoder.pronouncer import Pronouncer
+from oido.decoder.phone_model import PhoneModel
+from oido.decoder.spelling.pronouncer import Pronouncer
 from oido.dsp.arrays import Doubles, Floats
 from oido.dsp.resample import RATE_HZ
 from oido.events import Result
@@ -19,7 +20,8 @@ from oido.training.progress import track
 from oido.training.synthesis import NUMBER_WORDS
 
 _TRIALS_PER_SIDE = 4
-_DIGIT_GRAMMAR_SHARE = 0.4
+_NAME_GRAMMAR_SHARE = 0.25
+_DIGIT_GRAMMAR_SHARE = 0.45
 _LARGEST_LIST = 300
 _LEAST_PHONES = 4  # of words cut from a sentence; anything shorter is mostly a blur
 
@@ -47,7 +49,7 @@ class _Recorder(Calibration):
 
 
 def run_trials(
-    model: Model, held_out: Sequence[Labelled], noises: Sequence[np.ndarray], grammars: int
+    model: PhoneModel, held_out: Sequence[Labelled], noises: Sequence[np.ndarray], grammars: int
 ) -> list[tuple[Doubles, bool]]:
     """Return the cues of each sentence that was found, and whether it was the one said."""
     chance = np.random.default_rng(0)
@@ -60,7 +62,7 @@ def run_trials(
 class _Trials:
     def __init__(
         self,
-        model: Model,
+        model: PhoneModel,
         held_out: Sequence[Labelled],
         noises: Sequence[np.ndarray],
         chance: Chance,
@@ -71,6 +73,11 @@ class _Trials:
         self._pronouncer = Pronouncer(model.language, model.phones.trees, {})
         self._phrases = [phrase for item in held_out for phrase in self._phrases_of(item)]
         self._single_words = [p for p in self._phrases if p.first == p.last] or self._phrases
+        self._sentences = [
+            _Phrase(item, first, min(len(item.spans) - 1, first + chance.integers(2, 8)))
+            for item in held_out
+            for first in range(0, len(item.spans) - 2, 3)
+        ]
         digits = NUMBER_WORDS.get(model.language.code, [])[:11]
         self._digits = [word for word in digits if self._pronouncer.pronounce(word)]
         self._numbers = [phrase for item in held_out for phrase in self._numbers_of(item)]
@@ -78,21 +85,39 @@ class _Trials:
     def next_round(self) -> Iterator[bool]:
         """Try one grammar on speech inside it, speech outside it and noise."""
         chance = self._chance
+        if self._sentences and chance.random() < _NAME_GRAMMAR_SHARE:
+            yield from self._name_round()
+            return
         phrases = self._single_words if chance.random() < 0.5 else self._phrases
         if self._numbers and chance.random() < _DIGIT_GRAMMAR_SHARE:
             text, inside = self._digit_grammar()
         else:
             inside = self._draw(phrases, round(_LARGEST_LIST ** chance.uniform(0.2, 1)))
-            text = " | ".join(" ".join(map(_escape, phrase.words)) for phrase in inside)
+            text = f"( {' | '.join(' '.join(map(_escape, phrase.words)) for phrase in inside)} )"
         grammar = Grammar(text, self._model)
         for phrase in inside[:_TRIALS_PER_SIDE] + self._draw(phrases, _TRIALS_PER_SIDE):
-            samples, _ = cut_words(
-                phrase.item, phrase.first, phrase.last, self._model.front_end, chance
-            )
-            if chance.random() < 0.6:
-                samples = self._surroundings.apply(change_speed(samples, chance)[0])
-            yield from self._judge(grammar, samples, phrase.words)
+            yield from self._judge(grammar, self._say(phrase), phrase.words)
         yield from self._judge(grammar, self._surroundings.noise(2 * RATE_HZ), ())
+
+    def _name_round(self) -> Iterator[bool]:
+        """As at a switchboard: most words are given, and one is chosen from a list that may lack it."""
+        others = self._draw(
+            self._single_words, round(_LARGEST_LIST ** self._chance.uniform(0.5, 1))
+        )
+        for phrase in self._draw(self._sentences, _TRIALS_PER_SIDE // 2):
+            words = list(map(_escape, phrase.words))
+            place = max(range(len(words)), key=lambda n: len(words[n]) + 4 * self._chance.random())
+            names = [_escape(other.words[0]) for other in others]
+            for listed in (names, [*names, words[place]]):
+                text = " ".join([*words[:place], f"( {' | '.join(listed)} )", *words[place + 1 :]])
+                yield from self._judge(Grammar(text, self._model), self._say(phrase), phrase.words)
+
+    def _say(self, phrase: _Phrase) -> Floats:
+        chance, front_end = self._chance, self._model.front_end
+        samples, _ = cut_words(phrase.item, phrase.first, phrase.last, front_end, chance)
+        if chance.random() < 0.6:
+            return self._surroundings.apply(change_speed(samples, chance)[0])
+        return samples
 
     def _digit_grammar(self) -> tuple[str, list[_Phrase]]:
         digit = f"( {' | '.join(self._digits)} )"

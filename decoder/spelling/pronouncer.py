@@ -6,11 +6,12 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from oido.decoder.dictionary import Dictionary, Entry
-from oido.decoder.letter_to_sound import LetterToSound
-from oido.decoder.lexicon import Lexicon
 from oido.decoder.phones import PAUSES, Pronunciation
-from oido.decoder.spanish import pronounce_spanish
+from oido.decoder.spelling.demisyllables import demisyllables
+from oido.decoder.spelling.dictionary import Dictionary, Entry
+from oido.decoder.spelling.letter_to_sound import LetterToSound
+from oido.decoder.spelling.lexicon import Lexicon
+from oido.decoder.spelling.spanish import pronounce_spanish
 from oido.errors import GrammarError
 
 MAX_WORD_LETTERS = 100
@@ -35,6 +36,7 @@ class Language:
     code: str  # "en", "es", or "" for a language that has only its lexicon
     lexicon: Lexicon
     letter_to_sound: LetterToSound | None = None
+    units: str = "phones"  # or, in Spanish, "demisyllables"
 
 
 class Pronouncer:
@@ -45,19 +47,21 @@ class Pronouncer:
         self._language = language
         self._phones = phones
         self._dictionary = dictionary
+        self._listed: dict[str, list[Pronunciation]] = {}
+        self._guessed: dict[str, list[Pronunciation]] = {}
         self._any_case: Dictionary = {}
         for word, entries in dictionary.items():
             self._any_case.setdefault(fold(word), []).extend(entries)
 
-    def pronounce_all(self, words: Iterable[str], source: str) -> dict[str, list[Variant]]:
-        """Return every word's variants, or raise an error that lists all the unknown words."""
-        variants = {word: self.pronounce(word) for word in words}
-        if unknown := sorted(word for word in variants if not variants[word]):
-            raise GrammarError(
-                f"{source}: no pronunciation for: {', '.join(unknown)}. "
-                "Write them out in letters, or add them to a dictionary."
-            )
-        return variants
+    def expect(self, words: Iterable[str]) -> None:
+        """Look up and guess many words at once, which is far quicker than one by one."""
+        spellings = sorted({part for word in words for part in _parts(fold(word))})
+        plain = (without_accents(word) for word in spellings if not self._look_up(word))
+        unlisted = [
+            word for word in plain if len(word) <= MAX_WORD_LETTERS and not self._look_up(word)
+        ]
+        if guesser := self._language.letter_to_sound:
+            self._guessed |= guesser.guess(word for word in unlisted if word not in self._guessed)
 
     def pronounce(self, word: str) -> list[Variant]:
         """Return the word's variants; none if it is unknown."""
@@ -69,12 +73,16 @@ class Pronouncer:
             return [self._from_entry(word, entry) for entry in entries]
         if len(word) > MAX_WORD_LETTERS:
             return []
-        if listed := self._language.lexicon.look_up(fold(word)):
+        if listed := self._look_up(fold(word)):
             return self._usable(Variant(word, phones) for phones in listed)
-        parts = [part for part in re.split(r"[-_.\s]+", word) if part]
-        if parts != [word]:
+        if (parts := _parts(word)) != [word]:
             return self._from_parts(word, parts)
         return self._usable(self._from_spelling(word))
+
+    def _look_up(self, word: str) -> list[Pronunciation]:
+        if word not in self._listed:
+            self._listed[word] = self._language.lexicon.look_up(word)
+        return self._listed[word]
 
     def _usable(self, variants: Iterable[Variant]) -> list[Variant]:
         # A model trained on little speech may lack a phone that the lexicon uses.
@@ -84,13 +92,16 @@ class Pronouncer:
     def _from_spelling(self, word: str) -> list[Variant]:
         language = self._language
         if language.code == "es":
-            return [Variant(word, phones) for phones in pronounce_spanish(fold(word))]
-        plain = _without_accents(fold(word))
-        if listed := language.lexicon.look_up(plain):
+            readings = pronounce_spanish(fold(word))
+            if language.units == "demisyllables":
+                readings = list(filter(None, map(demisyllables, readings)))
+            return [Variant(word, phones) for phones in readings]
+        plain = without_accents(fold(word))
+        if listed := self._look_up(plain):
             return [Variant(word, phones) for phones in listed]
-        if language.letter_to_sound is None:
-            return []
-        return [Variant(word, phones, True) for phones in language.letter_to_sound.guess(plain)]
+        if plain not in self._guessed:
+            self.expect([plain])
+        return [Variant(word, phones, True) for phones in self._guessed.get(plain, [])]
 
     def _from_parts(self, word: str, parts: list[str]) -> list[Variant]:
         combinations = itertools.product(*map(self.pronounce, parts)) if parts else ()
@@ -122,6 +133,12 @@ def fold(word: str) -> str:
     return unicodedata.normalize("NFC", word).lower().replace("\u2019", "'")
 
 
-def _without_accents(word: str) -> str:
+def _parts(word: str) -> list[str]:
+    return [word] if word.isalpha() else [part for part in re.split(r"[-_.\s]+", word) if part]
+
+
+def without_accents(word: str) -> str:
+    if word.isascii():
+        return word
     word = word.translate(str.maketrans({"ß": "ss", "ø": "o", "ł": "l", "æ": "ae", "đ": "d"}))
     return "".join(c for c in unicodedata.normalize("NFD", word) if not unicodedata.combining(c))

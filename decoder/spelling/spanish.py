@@ -37,7 +37,7 @@ _RULES = (
 _SCANNER = re.compile("|".join(f"({rule[0]})" for rule in _RULES) + "|.")
 _PLAIN = str.maketrans("áéíóú", "aeiou")
 _FOREIGN = str.maketrans({"ç": "s", "à": "á", "è": "é", "ò": "ó", "ï": "í", "'": "", "·": ""})
-_LETTER_NAMES = {
+LETTER_NAMES = {
     "b": "be", "c": "ce", "d": "de", "f": "efe", "g": "ge", "h": "hache", "j": "jota", "k": "ka",
     "l": "ele", "m": "eme", "n": "ene", "ñ": "eñe", "p": "pe", "q": "cu", "r": "erre", "s": "ese",
     "t": "te", "v": "uve", "w": "uvedoble", "x": "equis", "z": "zeta",
@@ -49,8 +49,8 @@ def pronounce_spanish(word: str) -> list[Pronunciation]:
     word = "".join(map(_native_letter, word.translate(_FOREIGN)))
     if not re.fullmatch("[a-záéíóúüñ]+", word):
         return []
-    if all(letter in _LETTER_NAMES for letter in word):
-        readings = ["".join(_scan(_LETTER_NAMES[letter], 0) for letter in word)]
+    if all(letter in LETTER_NAMES for letter in word):
+        readings = ["".join(_scan(LETTER_NAMES[letter], 0) for letter in word)]
     else:
         readings = [_scan(word, 0), _scan(word, -1)]
     # A speaker who merges z with s, or ll with y, does so throughout a word.

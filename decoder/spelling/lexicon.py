@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from oido.decoder.acoustics import Arrays
 from oido.decoder.phones import Pronunciation
+from oido.dsp.arrays import Arrays
 from oido.errors import ModelError
 
 _BLOCK_WORDS = 128
@@ -21,6 +21,7 @@ class Lexicon:
         self.arrays = arrays
         self._first_words = arrays["first_words"].tobytes().decode().split("\n")[:-1]
         self._offsets = [0, *map(int, arrays["ends"])]
+        self._open = -1, ""  # words mostly come in order, so the last block is kept
         if len(self._offsets) != len(self._first_words) + 1:
             raise ValueError("the lexicon's index does not fit its blocks")
 
@@ -49,7 +50,10 @@ class Lexicon:
         index = bisect.bisect_right(self._first_words, word) - 1
         if index < 0:
             return []
-        entries = self._block(index).split(f"\n{word}\t")[1:]
+        opened, block = self._open
+        if opened != index:
+            _, block = self._open = index, self._block(index)
+        entries = block.split(f"\n{word}\t")[1:]
         return [tuple(entry.partition("\n")[0].split()) for entry in entries]
 
     def entries(self) -> dict[str, list[Pronunciation]]:

@@ -3,15 +3,38 @@
 import ipaddress
 import os
 import socket
+from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import zmq
 
+from oido.clients.keys import read_key
 from oido.clients.wire import Socket, endpoint_error
-from oido.errors import EndpointError
+from oido.config import Settings
+from oido.errors import EndpointError, OidoError
 
 
-def bind(listener: Socket, endpoint: str, insecure: bool) -> None:
+def admit_by_key(listeners: list[Socket], settings: Settings, stack: ExitStack) -> bool:
+    """Turn CURVE on if the settings ask for it, and return whether they do."""
+    if not (settings.key or settings.client_keys):
+        return False
+    if not (settings.key and settings.client_keys):
+        raise OidoError("CURVE needs both the daemon's key and a folder of client keys")
+    if not (allowed := {read_key(path, "public") for path in settings.client_keys.glob("*.key")}):
+        raise OidoError(f"{settings.client_keys}: holds no client's NAME.key")
+    for listener in listeners:
+        listener.curve_server, listener.curve_secretkey = True, read_key(settings.key, "secret")
+    from zmq.auth.thread import ThreadAuthenticator
+
+    guard = ThreadAuthenticator(listeners[0].context)
+    guard.start()
+    stack.callback(guard.stop)
+    guard.configure_curve_callback("*", SimpleNamespace(callback=lambda _, key: key in allowed))
+    return True
+
+
+def bind(listener: Socket, endpoint: str, beyond_loopback: bool) -> None:
     transport, _, address = endpoint.partition("://")
     if transport == "ipc":
         _check_path_is_free(address, endpoint)
@@ -22,10 +45,10 @@ def bind(listener: Socket, endpoint: str, insecure: bool) -> None:
         if not (host and port.isdecimal() and int(port) < 65536):
             raise endpoint_error("listen on", endpoint, zmq.ZMQError(zmq.EINVAL))
         host = "127.0.0.1" if host == "localhost" else host
-        if not (insecure or _is_loopback(host)):
-            raise EndpointError(
+        if not (beyond_loopback or _is_loopback(host)):
+            raise OidoError(
                 f"{endpoint} would let anyone on the network hear and steer the daemon; "
-                "use 127.0.0.1, or add --insecure"
+                "use 127.0.0.1, CURVE (--key and --client-keys), or --insecure"
             )
         listener.ipv6 = host.startswith("[")
         endpoint = f"tcp://{host}:{port}"

@@ -1,0 +1,25 @@
+"""Joins a configuration file and the flags, which win."""
+
+from argparse import Namespace
+from dataclasses import fields, replace
+from typing import Any
+
+from oido.config import Settings, Switchboard, read_config
+
+
+def settings_from(arguments: Namespace) -> Settings:
+    path = getattr(arguments, "config", None)
+    settings = read_config(path) if path else Settings()
+    flags = given(arguments, *(each.name for each in fields(Settings)))
+    if flags.keys() & {"grammar", "directory"}:
+        settings = replace(settings, grammar=None, directory=None)
+    if "grammar" in flags:
+        settings = replace(settings, wake_word=None, any_extension=False)
+    own = given(arguments, *(each.name for each in fields(Switchboard)))
+    return replace(settings, **flags, switchboard=replace(settings.switchboard, **own))
+
+
+def given(arguments: Namespace, *names: str) -> dict[str, Any]:
+    """Return the options that the user set; the others keep their defaults."""
+    values = {name: getattr(arguments, name, None) for name in names}
+    return {n: tuple(v) if isinstance(v, list) else v for n, v in values.items() if v is not None}

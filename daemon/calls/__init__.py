@@ -1,0 +1,1 @@
+"""Audio that arrives over TCP: Asterisk's AudioSocket and FastAGI, and Wyoming."""

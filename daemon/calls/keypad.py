@@ -1,0 +1,52 @@
+"""Digits pressed during a call. They make an utterance of their own, as speech would."""
+
+from oido.decoder import Grammar
+from oido.events import Alternative, Event, Result, Speech
+
+WAIT_S = 2.0  # for a further digit
+_USUAL_DIGITS = 4
+_MOST_DIGITS = 20
+
+
+class Keypad:
+    def __init__(self, grammar: Grammar) -> None:
+        self.due_s = float("inf")  # on the call's clock
+        self._directory = grammar._directory
+        self._digits = ""
+        self._start_s = 0.0
+
+    @property
+    def in_use(self) -> bool:
+        return bool(self._digits)
+
+    def press(self, key: str, time: float) -> bool:
+        """Return whether the number is complete. # ends it, and * wipes it."""
+        if key.isdecimal() and len(self._digits) < _MOST_DIGITS:
+            self._start_s = self._start_s if self._digits else time
+            self._digits += key
+        self._digits = "" if key == "*" else self._digits
+        self.due_s = time + WAIT_S if self._digits else float("inf")
+        if self._directory:
+            complete = self._directory.is_complete(self._digits)
+        else:
+            complete = len(self._digits) == _USUAL_DIGITS
+        return self.in_use and (complete or key == "#")
+
+    def close(self, stream: str, utterance: int, time: float) -> list[Event]:
+        digits, self._digits, self.due_s = self._digits, "", float("inf")
+        allowed = self._directory is None or self._directory.allows(digits)
+        text = " ".join(digits)
+        return [
+            Speech(stream=stream, time=time, utterance=utterance, start=self._start_s),
+            Result(
+                stream=stream,
+                time=time,
+                utterance=utterance,
+                text=text,
+                accepted=allowed,
+                confidence=1.0,
+                nbest=[Alternative(text=text, score=0.0)],
+                slots={"extension": digits} if allowed else {},
+                reason=None if allowed else "unlisted",
+            ),
+        ]

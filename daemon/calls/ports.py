@@ -1,0 +1,30 @@
+"""Opens the ports that the settings name, loading only their protocols."""
+
+import resource
+from contextlib import suppress
+from functools import partial
+
+from oido.config import Settings
+from oido.daemon.calls.agi import AgiRequest, Outcomes
+from oido.daemon.calls.audiosocket import Call
+from oido.daemon.calls.exchange import Exchange
+
+_DESCRIPTORS = 4096  # three ports at the largest limit of calls
+
+
+def open_ports(exchange: Exchange, settings: Settings) -> dict[str, str]:
+    """Return the address of each."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, _DESCRIPTORS)), hard))
+    addresses, outcomes = {}, Outcomes()
+    if settings.audiosocket:
+        call = partial(Call, outcomes=outcomes, hands_back=bool(settings.agi))
+        addresses["AudioSocket"] = exchange.listen(settings.audiosocket, call)
+    if settings.agi:
+        addresses["AGI"] = exchange.listen(settings.agi, partial(AgiRequest, outcomes=outcomes))
+    if settings.wyoming:
+        from oido.daemon.calls.home_assistant import WyomingClient
+
+        addresses["Wyoming"] = exchange.listen(settings.wyoming, WyomingClient)
+    return addresses

@@ -1,0 +1,102 @@
+"""The daemon's own input: its recogniser, its level, and the pauses and questions laid over it."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from oido.daemon.publisher import Publisher
+from oido.daemon.sources import Source
+from oido.daemon.task import Task
+from oido.dsp.samples import Mono
+from oido.events import MAIN_STREAM, Status
+
+_SILENT_DB = -100.0
+
+
+class MainStream:
+    def __init__(self, source: Source, task: Task, publisher: Publisher) -> None:
+        self.source = source
+        self.task = task
+        self._publisher = publisher
+        self._recognizer = task.recognizer(source.rate_hz)
+        self._mono = Mono()
+        self._paused_until = self._expecting_until = 0.0  # 0 when it is not so
+        self._breaks: tuple[int, str | None] = 0, source.fault
+        self._power = self._peak_power = self._last_peak_power = 0.0
+
+    @property
+    def wait_s(self) -> float:
+        return self.source.wait_s(self._recognizer._utterance is not None)
+
+    @property
+    def level_now_db(self) -> float:
+        return _decibels(self._power)
+
+    def hear(self, now: float) -> bool:
+        """Take what the source has; return False at its end."""
+        if 0 < self._paused_until <= now:
+            self.pause(0)
+        if 0 < self._expecting_until <= now:
+            self.expect(None, 0)
+        block = self.source.read()
+        if block is None:
+            self._publisher.publish(self._recognizer.finish())
+            return False
+        if (breaks := (self.source.dropped, self.source.fault)) != self._breaks:
+            # A hole in the audio could turn one number into another.
+            self._breaks, self._power = breaks, 0.0
+            self.interrupt()
+        if len(block) and len(samples := self._mono.push(block)):
+            self._power = float(samples @ samples) / len(samples)
+            self._peak_power = max(self._peak_power, self._power)
+            # Silence in place of the sound keeps the stream's clock running through a pause.
+            heard = np.zeros_like(samples) if self._paused_until else samples
+            self._publisher.publish(self._recognizer.feed(heard))
+        return True
+
+    def interrupt(self) -> None:
+        self._publisher.publish(self._recognizer.interrupt())
+
+    def pause(self, seconds: float) -> None:
+        """0 resumes."""
+        if bool(seconds) != bool(self._paused_until):
+            self.interrupt()
+        self._paused_until = seconds and time.monotonic() + seconds
+
+    def set_task(self, task: Task) -> None:
+        self.task = task
+        if not self._expecting_until:
+            self._listen_for(task)
+
+    def expect(self, task: Task | None, seconds: float) -> None:
+        """Listen for something else for a while; None goes back at once."""
+        if task:
+            self._listen_for(replace(task, settings=replace(task.settings, check=None)))
+        elif self._expecting_until:
+            self._listen_for(self.task)
+        self._expecting_until = time.monotonic() + seconds if task else 0
+
+    def status(self) -> Status:
+        fault = self.source.fault
+        return Status(
+            stream=MAIN_STREAM,
+            time=self._recognizer.time,
+            state="no_microphone" if fault else "paused" if self._paused_until else "listening",
+            level=_decibels(self._peak_power or self._last_peak_power),
+            dropped=self.source.dropped,
+            fault=fault,
+            language=self.task.grammar.model.language_code,
+        )
+
+    def start_second(self) -> None:
+        self._last_peak_power, self._peak_power = self._peak_power, 0.0
+
+    def _listen_for(self, task: Task) -> None:
+        self._publisher.publish(self._recognizer.set_grammar(task.grammar))
+        self._recognizer._policy = task.recognizer(self.source.rate_hz)._policy
+
+
+def _decibels(power: float) -> float:
+    return round(max(_SILENT_DB, 10 * math.log10(power + 1e-20)), 1)

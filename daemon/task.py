@@ -1,0 +1,84 @@
+"""What to listen for and how strictly, as the settings have it."""
+
+import logging
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+from oido import models
+from oido.config import Settings
+from oido.decoder import Grammar, Model, Recognizer, load_model
+from oido.decoder.recognizer import make_policy
+from oido.decoder.verdict import DEFAULT_THRESHOLD
+from oido.decoder.word_model import WordModel
+from oido.errors import GrammarError, OidoError
+from oido.events import MAIN_STREAM
+
+_GUESSES_SHOWN = 30
+
+_Kind = TypeVar("_Kind", bound=Grammar)
+_log = logging.getLogger("oido")
+
+
+@dataclass(frozen=True)
+class Task:
+    settings: Settings
+    grammar: Grammar
+
+    @classmethod
+    def load(cls, settings: Settings, default_grammar: str, model: Model | None = None) -> "Task":
+        """`default_grammar` names one that ships: "digits" or "extension"."""
+        make_policy(settings.threshold or 0, settings.nbest, settings.check)
+        if (settings.wake_word or settings.any_extension) and not settings.directory:
+            raise OidoError("a wake word and any-extension need a directory")
+        grammar = compile_grammar(
+            Grammar, settings, model or load_model(settings.model), default_grammar
+        )
+        if lines := [f"{word} {phones}" for word, own in grammar.guesses.items() for phones in own]:
+            if len(lines) > _GUESSES_SHOWN:
+                lines[_GUESSES_SHOWN:] = ["... `oido grammar check` lists them all"]
+            advice = "guessed these pronunciations; correct any in a --dictionary file:"
+            _log.warning("%s", "\n  ".join([advice, *lines]))
+        return cls(settings, grammar)
+
+    @property
+    def threshold(self) -> float:
+        return DEFAULT_THRESHOLD if self.settings.threshold is None else self.settings.threshold
+
+    def with_text(self, text: str) -> "Task":
+        grammar = Grammar(text, self.grammar.model, dictionary=self.settings.dictionary)
+        return replace(self, grammar=grammar)
+
+    def recognizer(self, rate_hz: int, stream: str = MAIN_STREAM) -> Recognizer:
+        nbest, check = self.settings.nbest, self.settings.check
+        return Recognizer(
+            self.grammar,
+            rate=rate_hz,
+            threshold=self.threshold,
+            nbest=nbest,
+            check=check,
+            stream=stream,
+        )
+
+
+def compile_grammar(
+    kind: type[_Kind], settings: Settings, model: Model, default_grammar: str
+) -> _Kind:
+    dictionary = settings.dictionary
+    if settings.directory:
+        return kind.from_directory(
+            settings.directory,
+            model,
+            dictionary=dictionary,
+            wake_word=settings.wake_word,
+            any_extension=settings.any_extension,
+        )
+    if isinstance(model, WordModel) and not settings.grammar:
+        spellings = (units[0].name for units in model.words.values())
+        words = ("".join(f"\\{letter}" for letter in word) for word in spellings)
+        return kind(f"< {' | '.join(words)} >", model)
+    name = "nif" if settings.check == "nif" else "digits" if settings.check else default_grammar
+    path: Path = settings.grammar or models.FOLDER / f"{model.language_code}-{name}.gram"
+    if not (settings.grammar or path.is_file()):
+        raise GrammarError(f"there is no default {name} grammar in this language; give --grammar")
+    return kind.from_file(path, model, dictionary=dictionary)

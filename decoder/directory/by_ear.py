@@ -1,0 +1,36 @@
+"""Finds a name's phones from a recording of it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from oido.audiofile import AudioFile
+from oido.decoder.model import Model
+from oido.decoder.phone_loop import phone_loop
+from oido.decoder.phone_model import PhoneModel
+from oido.dsp.arrays import Floats
+from oido.dsp.frontend import FrontEnd
+from oido.dsp.resample import resample
+from oido.dsp.samples import Mono
+from oido.errors import AudioError, ModelError
+
+MAX_RECORDING_S = 10
+
+
+def phones_in_file(path: Path, model: Model) -> list[str]:
+    with AudioFile(path) as file:
+        blocks = file.blocks(MAX_RECORDING_S)
+        samples = Mono().push(next(blocks, b""))
+        if next(blocks, None) is not None:
+            raise AudioError(f"{path}: a name's recording is limited to {MAX_RECORDING_S} s")
+    return phones_in(resample(samples, file.rate_hz), model, str(path))
+
+
+def phones_in(samples: Floats, model: Model, source: str) -> list[str]:
+    if not isinstance(model, PhoneModel):
+        raise ModelError("an enrolled model has no phones; enrol the name as a word")
+    listener = model.listener()
+    costs = listener.push(FrontEnd(model.front_end).push(samples))
+    if not (phones := phone_loop(model.phones).spell(np.concatenate((costs, listener.flush())))):
+        raise AudioError(f"{source}: no speech was heard")
+    return phones

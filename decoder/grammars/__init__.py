@@ -1,0 +1,1 @@
+"""What may be said and what it means: notations, staff directories and the word graph."""

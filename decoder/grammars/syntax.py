@@ -1,0 +1,77 @@
+"""What the parsers of both notations share: running Lark, and explaining its errors."""
+
+from functools import cache
+
+from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
+from lark.exceptions import VisitError
+from lark.visitors import Transformer_NonRecursive
+
+from oido.decoder.grammars import expression
+from oido.decoder.grammars.expression import Expression
+from oido.errors import GrammarError
+
+_CLOSERS = {"RPAR": "')'", "RSQB": "']'", "RBRACE": "'}'", "MORETHAN": "'>'", "SEMICOLON": "';'"}
+
+
+class Builder(Transformer_NonRecursive[Token, Expression]):
+    """Makes an expression of a parse tree; each method handles the syntax rule of its name."""
+
+    def __init__(self, source: str) -> None:
+        super().__init__(visit_tokens=False)
+        self.source = source
+
+    def transform(self, tree: Tree[Token]) -> Expression:
+        try:
+            return super().transform(tree)
+        except VisitError as error:
+            raise error.orig_exc from None
+
+    def fault(self, token: Token, cause: str) -> GrammarError:
+        return GrammarError(f"{self.source}:{token.line}:{token.column}: {cause}")
+
+    def choice(self, parts: list[Expression]) -> Expression:
+        return expression.choice(parts)
+
+    def sequence(self, parts: list[Expression]) -> Expression:
+        return expression.sequence(parts)
+
+    def optional(self, parts: list[Expression]) -> Expression:
+        return expression.optional(parts[0])
+
+    def repeat(self, parts: list[Expression]) -> Expression:
+        return expression.repeat(parts[0])
+
+    def any_number(self, parts: list[Expression]) -> Expression:
+        return expression.optional(expression.repeat(parts[0]))
+
+
+def parse(syntax: str, text: str, source: str) -> Tree[Token]:
+    """Errors name `source`, the line and the column."""
+    try:
+        return _parser(syntax).parse(text)
+    except UnexpectedInput as error:
+        raise _explain(error, text, source) from None
+
+
+@cache
+def _parser(syntax: str) -> Lark:
+    return Lark(syntax, parser="lalr", lexer="basic")
+
+
+def _explain(error: UnexpectedInput, text: str, source: str) -> GrammarError:
+    line, column = error.line, error.column
+    if not isinstance(error, UnexpectedToken):
+        found = text[error.pos_in_stream or 0 :]
+        cause = "this comment is never closed" if found[:2] == "/*" else f"unexpected {found[0]!r}"
+        return GrammarError(f"{source}:{line}:{column}: {cause}")
+    accepted = error.accepts or error.expected
+    wanted = " or ".join(_CLOSERS[name] for name in _CLOSERS if name in accepted)
+    if not wanted and "DEFINED" in accepted and "LPAR" not in accepted:
+        wanted = "the definition of a rule"
+    if error.token.type == "$END":
+        lines = text.rstrip().split("\n")
+        line, column = len(lines), len(lines[-1]) + 1
+        cause = f"the grammar ends where {wanted or 'a word or an expression in ( )'} was expected"
+    else:
+        cause = f"unexpected {error.token.value[:60]!r}; expected {wanted or 'a word'}"
+    return GrammarError(f"{source}:{line}:{column}: {cause}")

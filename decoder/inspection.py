@@ -1,0 +1,85 @@
+"""Looks inside a grammar: its size, its sentences and its shape."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Iterator
+
+from oido.decoder.grammar import Grammar
+from oido.decoder.grammars.word_graph import Node
+from oido.decoder.network import Layout
+from oido.decoder.terms import Spoken, Term
+from oido.dot import digraph
+from oido.errors import GrammarError
+
+_MOST_COUNTED_ARCS = 3_000_000
+_LONGEST_SAMPLE = 10_000
+_WORDS_ON_AN_ARC = 12
+
+
+class InspectedGrammar(Grammar):
+    """Keeps the word graph, which a recogniser has no need of."""
+
+    def _lay_out(self, nodes: list[Node], spoken: dict[Term, list[Spoken]]) -> None:
+        self.nodes, self.spoken = nodes, spoken
+        super()._lay_out(nodes, spoken)
+
+    def unit_count(self, share_prefixes: bool, share_suffixes: bool) -> int:
+        """The nodes of the network: each is one copy of a phone, a template or a word's model."""
+        return Layout(self.nodes, self.spoken, [], 0, share_prefixes, share_suffixes).word_units
+
+    def sentence_count(self) -> float | None:
+        """Infinite if the grammar has a loop; None if counting would take too long."""
+        counts: dict[frozenset[int], float] = {}
+        onward: dict[frozenset[int], list[frozenset[int]]] = {}
+        waiting, work = [frozenset({0})], 0
+        while waiting:
+            here = waiting[-1]
+            if here not in onward:
+                moves: dict[str, set[int]] = {}
+                for term, target, _ in (arc for number in here for arc in self._arcs(number)):
+                    moves.setdefault(term.text, set()).add(target)
+                onward[here] = [frozenset(targets) for targets in moves.values()]
+                if (work := work + len(moves)) > _MOST_COUNTED_ARCS:
+                    return None
+                if any(each in onward and each not in counts for each in onward[here]):
+                    return math.inf
+                waiting += set(onward[here]) - counts.keys()
+            else:
+                final = any(self.nodes[number].final_cost < math.inf for number in here)
+                counts[waiting.pop()] = final + sum(counts[each] for each in onward[here])
+        return counts[frozenset({0})]
+
+    def sample(self, chance: random.Random) -> str:
+        """Walk the graph. A branch with many words is favoured, but does not crowd out the rest."""
+        words: list[str] = []
+        number = 0
+        while len(words) < _LONGEST_SAMPLE:
+            arcs = list(self._arcs(number))
+            sizes = Counter(target for _, target, _ in arcs)
+            weights = [math.exp(-min(cost, 50)) / sizes[target] ** 0.5 for _, target, cost in arcs]
+            stopping = math.exp(-self.nodes[number].final_cost) if words else 0
+            (arc,) = chance.choices([*arcs, None], [*weights, stopping or not arcs])
+            if arc is None:
+                return " ".join(words)
+            words.append(arc[0].text)
+            number = arc[1]
+        raise GrammarError(f"{self._source}: its weights let no sentence end")
+
+    def to_dot(self) -> str:
+        arcs = []
+        for number, node in enumerate(self.nodes):
+            words: dict[int, dict[str, None]] = {}
+            for term, (target, _) in node.arcs.items():
+                words.setdefault(target, {})[term.text] = None
+            for target, own in words.items():
+                more = [f"... {len(own)} in all"] if len(own) > _WORDS_ON_AN_ARC else []
+                arcs.append((number, target, "\n".join([*own][:_WORDS_ON_AN_ARC] + more)))
+            arcs += ((number, lender, "ε") for lender, _ in node.borrowed)
+        finals = {number for number, node in enumerate(self.nodes) if node.final_cost < math.inf}
+        return digraph({number: str(number) for number in range(len(self.nodes))}, arcs, finals)
+
+    def _arcs(self, number: int) -> Iterator[tuple[Term, int, float]]:
+        for source, owed in ((number, 0.0), *self.nodes[number].borrowed):
+            for term, (target, cost) in self.nodes[source].arcs.items():
+                yield term, target, owed + cost

@@ -1,0 +1,89 @@
+"""Dynamic time warping of one test against one template."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_Move = tuple[int, int, int]  # test frames, template frames, and the weight of the cell entered
+
+
+class Productions(NamedTuple):
+    steps: tuple[tuple[_Move, ...], ...]
+    first_weight: int
+    # Every path weighs so much for each frame of the test and of the template; (0, 0) if they differ.
+    divisor: tuple[int, int]
+
+
+PRODUCTIONS = {
+    "plain": Productions((((1, 0, 1),), ((0, 1, 1),), ((1, 1, 1),)), 1, (0, 0)),
+    "1-2-1": Productions((((1, 0, 1),), ((0, 1, 1),), ((1, 1, 2),)), 2, (1, 1)),
+    "asymmetric": Productions((((1, 0, 1),), ((1, 1, 1),), ((1, 2, 1),)), 1, (1, 0)),
+    "no-skip": Productions((((1, 0, 1),), ((1, 1, 1),)), 1, (1, 0)),
+    "sakoe-chiba": Productions(
+        (((1, 1, 2),), ((1, 1, 2), (1, 0, 1)), ((1, 1, 2), (0, 1, 1))), 2, (1, 1)
+    ),
+}
+
+
+def band(rows: int, columns: int, width: int) -> NDArray[np.bool_]:
+    """The cells less than `width` from the diagonal."""
+    i, j = np.indices((rows, columns))
+    return np.asarray(abs(i - j) < width)
+
+
+def parallelogram(rows: int, columns: int) -> NDArray[np.bool_]:
+    """The cells that slopes from 1/2 to 2 can reach from both corners."""
+    i, j = np.indices((rows, columns))
+    rows_left, columns_left = rows - 1 - i, columns - 1 - j
+    from_start = (i <= 2 * j) & (j <= 2 * i)
+    return np.asarray(
+        from_start & (rows_left <= 2 * columns_left) & (columns_left <= 2 * rows_left)
+    )
+
+
+def dtw(
+    grid: ArrayLike,
+    productions: str = "1-2-1",
+    *,
+    window: ArrayLike = True,
+    relax: int = 0,
+    follow: int | None = None,
+    normalise: bool = True,
+) -> float:
+    """Return the distance, infinite if no path fits.
+
+    `window` marks the cells that may be used. `relax` template frames may be left out at each
+    end. With `follow`, each row covers only that far around the last row's minimum.
+    """
+    rules = PRODUCTIONS[productions]
+    divisor = max(1, int(np.dot(rules.divisor, np.shape(grid)))) if normalise else 1
+    totals = accumulate(np.where(window, grid, math.inf), rules, relax, follow)
+    return min(totals[-1][-1 - relax :]) / divisor
+
+
+def accumulate(
+    grid: np.ndarray, rules: Productions, relax: int = 0, follow: int | None = None
+) -> list[list[float]]:
+    """Return the cost of the best path into each cell."""
+    local: list[list[float]] = grid.tolist()
+    totals = [[math.inf] * len(row) for row in local]
+
+    def arrive(step: tuple[_Move, ...], i: int, j: int) -> float:
+        cost = 0.0
+        for down, across, weight in reversed(step):
+            cost += weight * local[i][j]
+            i, j = i - down, j - across
+            if i < 0 or j < 0:
+                return math.inf
+        return cost + totals[i][j]
+
+    centre = 0
+    for i, row in enumerate(totals):
+        for j in range(len(row)):
+            if follow is None or abs(j - centre) <= follow:
+                start = rules.first_weight * local[0][j] if i == 0 and j <= relax else math.inf
+                row[j] = min(start, *(arrive(step, i, j) for step in rules.steps))
+        centre = row.index(min(row))
+    return totals

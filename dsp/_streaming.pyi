@@ -1,0 +1,9 @@
+from oido.dsp.arrays import Floats
+
+class Endpointer:
+    def push(self, frames: Floats) -> bytearray: ...
+
+class ChannelMixer:
+    channels: int
+    def __init__(self, channels: int) -> None: ...
+    def push(self, samples: Floats) -> Floats: ...
