@@ -30,6 +30,7 @@ def build_parser() -> _Parser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     command("demo", "play bundled recordings through the daemon to the switchboard")
+    command("benchmark", "measure this machine's speed on the bundled recordings")
     _serve(command("serve", "recognise a microphone, file, pipe or calls, and publish events"))
     _recognize(command("recognize", "recognise recordings and print what was said"))
     listen = _client(command("listen", "show what a running daemon hears"))
@@ -140,7 +141,7 @@ def _serve(parser: _Parser) -> None:
         "--rate",
         type=_ranged(int, *RANGES["rate"]),
         metavar="HZ",
-        help="of standard input (default 16000), or of the microphone (default: its own)",
+        help="of standard input (default 16000), or to ask of the microphone",
     )
     _sockets(parser)
     add("--key", type=Path, metavar="F", help="the daemon's .key_secret; turns CURVE on")
@@ -184,6 +185,7 @@ def _switchboard(parser: _Parser) -> None:
         help=f"how long a question stays open (default {Switchboard.timeout:g})",
     )
     add("--no-speak", dest="speak", action="store_const", const=False, help="only print prompts")
+    _switch(parser, "--quiet", "print neither prompts nor numbers")
 
 
 def _microphone(parser: _Parser) -> None:

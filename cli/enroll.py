@@ -84,9 +84,7 @@ def _prompt(enrolment: Enrolment, words: list[str], takes: int, microphone: str)
 
 def _print_report(report: Report, enrolment: Enrolment, path: Path) -> None:
     counts = enrolment.counts()
-    print(
-        f"Wrote {path}: {len(counts)} words from {sum(counts.values())} takes, by {enrolment.recipe.method}."
-    )
+    print(f"Wrote {path}: {len(counts)} words from {sum(counts.values())} takes.")
     if report.tested:
         share = 100 * report.right / report.tested
         print(f"Leave-one-out accuracy: {share:.1f}% ({report.right} of {report.tested}).")

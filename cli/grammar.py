@@ -62,7 +62,7 @@ def _sample(sentences: list[str], manifest: Path | None) -> None:
     rows = csv.writer(text, delimiter="\t", lineterminator="\n")
     rows.writerow(("audio", "speaker", "text"))
     for number, sentence in enumerate(sentences, 1):
-        # A spreadsheet would run a cell that starts like a formula; a manifest's reader strips the space.
+        # A spreadsheet would run a cell that starts like a formula, but not after a space.
         rows.writerow((f"{number:04}.wav", "", " " * sentence.startswith(tuple("=+-@")) + sentence))
     with replacing(manifest) as file:
         file.write(text.getvalue().encode())

@@ -1,6 +1,7 @@
 """oido serve"""
 
 import signal
+import sys
 from argparse import Namespace
 from contextlib import closing
 
@@ -9,6 +10,8 @@ from oido.daemon.service import Service
 
 
 def run(arguments: Namespace) -> int:
+    # Lark imports hashlib, which works as well without the 4 MB of OpenSSL.
+    sys.modules.setdefault("_hashlib", None)  # type: ignore[arg-type]
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, _exit_at_once)
     with closing(Service(lambda: settings_from(arguments))) as service:

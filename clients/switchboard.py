@@ -94,9 +94,10 @@ class Switchboard:
         return False
 
     def _dial(self, party: Party) -> None:
-        print(
-            f"Dialling {party.extension}" + (f" ({party.name})" if party.name else ""), flush=True
-        )
+        if not self._settings.quiet:
+            print(
+                f"Dialling {party.extension}", *[f"({party.name})"] * bool(party.name), flush=True
+            )
         if command := [part.replace(PLACEHOLDER, party.extension) for part in self._settings.dial]:
             try:
                 self._diallers.append(subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=2))
@@ -120,7 +121,7 @@ class Switchboard:
                 for name, party in zip(names, parties, strict=False)
             ]
         text = texts[kind].format(who="".join(names), choices=texts["or"].join(names))
-        if kind != "dialling":
+        if kind != "dialling" and not self._settings.quiet:
             print(text, file=sys.stderr, flush=True)
         if self._speaks:
             listening = self._ask("status").get("state") == "listening"

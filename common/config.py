@@ -37,6 +37,7 @@ class Switchboard:
     sure: float = 0.85
     timeout: float = 8.0
     speak: bool = True
+    quiet: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,24 @@ from typing import Any
 
 import numpy as np
 
+from oido.daemon import memory
 from oido.daemon.sources import BLOCK_S, NOTHING, Source
+from oido.dsp._ring import RingBuffer
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, Resampler
-from oido.dsp.ring import RingBuffer
 from oido.dsp.samples import Mono
 from oido.errors import AudioError
 
-_BUFFER_S = 5
-_STALL_S = 1.0
+_BUFFER_S = 2
+_PERIOD_S, _PERIODS = 0.02, 4
+_FIRST_SOUND_S = 5.0  # an idle sound server can take two seconds to start
+_STALL_S = 0.8
+_IDLE_WAIT_S = 0.24  # no word can be committed sooner after its start, so none waits for it
 _RETRY_S = 0.5
 _OPENING_S = 1.5
-_OTHER_RATES_HZ = (48_000, 44_100, 16_000)
+# Higher rates cost CPU for nothing; at lower ones a crude converter in the driver would alias.
+_USUAL_RATE_HZ = 16_000
+_OTHER_RATES_HZ = (48_000, 44_100)
 
 _log = logging.getLogger("oido")
 
@@ -69,34 +75,54 @@ class Capture:
     """One open stream, which its callback pours into a ring."""
 
     def __init__(self, device: Device, rate_hz: int | None) -> None:
-        """The device runs at its own rate, unless it accepts `rate_hz`."""
+        """`rate_hz` is only a wish: the device may run at another."""
         audio = _sounddevice()
-        self.last_heard = time.monotonic()
-        self._overflowed = 0
+        self._progress = 0, time.monotonic()
         refusal = None
         # Two channels come first: were one of them dead or inverted, the driver's mix might be too.
         counts = dict.fromkeys((min(2, device.channels), 1, device.channels))
-        rates = dict.fromkeys((rate_hz or device.rate_hz, device.rate_hz, *_OTHER_RATES_HZ))
+        rates = dict.fromkeys((rate_hz or _USUAL_RATE_HZ, device.rate_hz, *_OTHER_RATES_HZ))
         for rate, channels in ((rate, channels) for rate in rates for channels in counts):
             self._ring = RingBuffer(_BUFFER_S * rate, channels)
             self._mono, self._resampler = Mono(), Resampler(rate)
             try:
-                self._stream = audio.InputStream(
+                callback, ring = self._ring.callback()
+                # sounddevice's way in for a compiled callback, which no busy thread can delay.
+                self._stream = audio._StreamBase(
+                    kind="input",
+                    dtype="float32",
                     device=device.index,
                     samplerate=rate,
                     channels=channels,
-                    blocksize=round(BLOCK_S * rate),
-                    callback=self._on_audio,
+                    blocksize=round(_PERIOD_S * rate),
+                    latency=_PERIODS * _PERIOD_S,
+                    callback=audio._ffi.cast("PaStreamCallback*", callback),
+                    userdata=audio._ffi.cast("void*", ring),
                 )
+            except audio.PortAudioError as cause:
+                refusal = refusal or cause
+                continue
+            try:
                 self._stream.start()
                 return
             except audio.PortAudioError as cause:
-                refusal = refusal or cause
+                self._stream.close()
+                refusal = cause
         raise AudioError(f"cannot open the microphone {device.name!r}: {refusal}")
 
     @property
     def dropped(self) -> int:
-        return self._ring.dropped + self._overflowed
+        return self._ring.dropped
+
+    @property
+    def has_begun(self) -> bool:
+        return self._ring.blocks > 0
+
+    def silent_s(self) -> float:
+        """For how long, as far as calls of this have seen, the device has sent nothing."""
+        if self._ring.blocks != self._progress[0]:
+            self._progress = self._ring.blocks, time.monotonic()
+        return time.monotonic() - self._progress[1]
 
     def read(self) -> Floats:
         """Return what has come, as mono at 8 kHz."""
@@ -106,12 +132,6 @@ class Capture:
     def close(self) -> None:
         self._stream.abort()
         self._stream.close()
-
-    def _on_audio(self, block: Floats, frames: int, _time: object, status: Any) -> None:
-        if status.input_overflow:
-            self._overflowed += frames  # PortAudio does not say how much it lost
-        self._ring.write(block)
-        self.last_heard = time.monotonic()
 
 
 class MicrophoneSource(Source):
@@ -141,7 +161,7 @@ class MicrophoneSource(Source):
         return self._dropped_earlier + (capture.dropped if capture else 0)
 
     def wait_s(self, hurry: bool) -> float:
-        return BLOCK_S if hurry else 4 * BLOCK_S
+        return BLOCK_S if hurry else _IDLE_WAIT_S
 
     def read(self) -> np.ndarray:
         capture = self._capture
@@ -169,19 +189,18 @@ class MicrophoneSource(Source):
 
     def _listen(self) -> None:
         device = choose_microphone(list_microphones(), self._name)
+        memory.unload_alsa_plugins()
         capture = Capture(device, self._wanted_rate_hz)
         if self._name.isdecimal():
             self._name = re.sub(r" \(hw:.*", "", device.name)  # numbers move when it returns
-        opened = capture.last_heard
-        while capture.last_heard == opened and time.monotonic() - opened < _STALL_S:
+        while not capture.has_begun and capture.silent_s() < _FIRST_SOUND_S:
             time.sleep(BLOCK_S / 2)
         silence = f"the microphone {device.name!r} has stopped sending sound"
-        if capture.last_heard != opened:
+        if capture.has_begun:
             self._capture = capture
             self._tried.set()
-            while time.monotonic() - capture.last_heard < _STALL_S:
-                if self._closing.wait(_STALL_S / 3):
-                    break
+            while capture.silent_s() < _STALL_S and not self._closing.wait(_STALL_S / 2):
+                pass
         self._fault, self._capture = silence, None
         self._dropped_earlier += capture.dropped
         if not self._closing.is_set():

@@ -28,7 +28,7 @@ def _blocks(name: str, seconds: float) -> Iterator[Floats]:
         left = seconds * RATE_HZ
         while left > 0:
             time.sleep(BLOCK_S)
-            if time.monotonic() - capture.last_heard > _STALL_S:
+            if capture.silent_s() > _STALL_S:
                 raise AudioError("the microphone has stopped sending sound")
             block = capture.read()
             left -= len(block)

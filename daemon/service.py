@@ -12,6 +12,7 @@ import zmq
 
 from oido.clients.wire import Socket, default_endpoint
 from oido.config import Settings
+from oido.daemon import memory
 from oido.daemon.binding import admit_by_key, bind
 from oido.daemon.control import ControlServer
 from oido.daemon.main_stream import MainStream
@@ -50,6 +51,7 @@ class Service:
         with ExitStack() as stack:
             self._open(task, stack)
             self.close = stack.pop_all().close
+        memory.trim()
 
     def _open(self, task: Task, stack: ExitStack) -> None:
         settings = self._first_settings = task.settings

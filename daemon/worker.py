@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 
+from oido.daemon import memory
 from oido.daemon.task import Task
 from oido.errors import OidoError
 
@@ -16,7 +17,7 @@ _log = logging.getLogger("oido")
 
 
 class Worker:
-    """Jobs run one at a time, in order. Each `done` is called by `deliver`, on the daemon's thread."""
+    """Jobs run one at a time, in order. `deliver` calls each `done`, on the daemon's thread."""
 
     def __init__(self, wake: Callable[[], None]) -> None:
         self._wake = wake
@@ -52,3 +53,4 @@ class Worker:
             _log.exception("compiling failed")
             self._outcome = OidoError(f"compiling failed: {error!r}")
         self._wake()
+        memory.trim()

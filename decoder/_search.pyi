@@ -21,7 +21,7 @@ class Search:
 class Watch:
     quiet_steps: int
     speech_steps: int
-    ended: bool
+    rule: int
     def __init__(
         self,
         search: Search,

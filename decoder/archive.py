@@ -47,11 +47,13 @@ def read_archive(path: Path) -> tuple[dict[str, Any], Arrays]:
             if archive.getinfo(_HEADER).file_size > _MAX_HEADER_BYTES:
                 raise ValueError("its header is too large")
             content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-            return dict(json.loads(archive.read(_HEADER))), {
+            arrays = {
                 member.filename.removesuffix(".npy"): _read_array(content, member)
                 for member in members
                 if member.filename != _HEADER
             }
+            content.madvise(mmap.MADV_DONTNEED)  # what was copied need not be resident twice
+            return dict(json.loads(archive.read(_HEADER))), arrays
     except OSError as cause:
         raise ModelError(f"{path}: {cause.strerror or cause}") from None
     except (

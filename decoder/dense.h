@@ -15,7 +15,7 @@
 #define COLUMN_GRAIN 8
 
 static void panel_plain(const int8_t *restrict weights, const int8_t *restrict steps,
-                        ptrdiff_t columns, int32_t *restrict sums) {
+                        ptrdiff_t columns, int any_negative, int32_t *restrict sums) {
     memset(sums, 0, PANEL_ROWS * sizeof *sums);
     for (ptrdiff_t column = 0; column < columns; column += 4)
         for (int row = 0; row < PANEL_ROWS; row++, weights += 4)
@@ -26,22 +26,32 @@ static void panel_plain(const int8_t *restrict weights, const int8_t *restrict s
 #include <immintrin.h>
 
 /* The instruction wants one side unsigned, so the activations' signs move to the weights. */
-__attribute__((target("avx2"))) static void panel_vector(const int8_t *weights,
-                                                         const int8_t *steps, ptrdiff_t columns,
-                                                         int32_t *sums) {
+__attribute__((target("avx2"), always_inline)) static inline void
+panel_avx2(const int8_t *weights, const int8_t *steps, ptrdiff_t columns, int any_negative,
+           int32_t *sums) {
     const __m256i ones = _mm256_set1_epi16(1);
     __m256i totals[4] = {{0}};
     for (ptrdiff_t column = 0; column < columns; column += 4) {
         int32_t four;
         memcpy(&four, steps + column, sizeof four);
-        const __m256i signs = _mm256_set1_epi32(four), sizes = _mm256_abs_epi8(signs);
+        const __m256i signs = _mm256_set1_epi32(four);
+        const __m256i sizes = any_negative ? _mm256_abs_epi8(signs) : signs;
         for (int part = 0; part < 4; part++, weights += 32) {
-            const __m256i turned = _mm256_sign_epi8(_mm256_loadu_si256((void *)weights), signs);
+            const __m256i stored = _mm256_loadu_si256((void *)weights);
+            const __m256i turned = any_negative ? _mm256_sign_epi8(stored, signs) : stored;
             const __m256i pairs = _mm256_maddubs_epi16(sizes, turned);
             totals[part] = _mm256_add_epi32(totals[part], _mm256_madd_epi16(pairs, ones));
         }
     }
-    for (int part = 0; part < 4; part++) _mm256_storeu_si256((void *)(sums + 8 * part), totals[part]);
+    for (int part = 0; part < 4; part++)
+        _mm256_storeu_si256((void *)(sums + 8 * part), totals[part]);
+}
+
+__attribute__((target("avx2"))) static void
+panel_vector(const int8_t *weights, const int8_t *steps, ptrdiff_t columns, int any_negative,
+             int32_t *sums) {
+    if (any_negative) panel_avx2(weights, steps, columns, 1, sums);
+    else panel_avx2(weights, steps, columns, 0, sums);
 }
 #define VECTOR_KERNEL (__builtin_cpu_supports("avx2") ? "avx2" : NULL)
 
@@ -50,7 +60,7 @@ __attribute__((target("avx2"))) static void panel_vector(const int8_t *weights,
 
 /* Without the dot-product instructions, which the Pi 4 and the Zero 2 lack. */
 static void panel_vector(const int8_t *weights, const int8_t *steps, ptrdiff_t columns,
-                         int32_t *sums) {
+                         int any_negative, int32_t *sums) {
     int32x4_t totals[16];
     for (int i = 0; i < 16; i++) totals[i] = vdupq_n_s32(0);
     for (ptrdiff_t column = 0; column < columns; column += 8, weights += 8 * PANEL_ROWS) {
@@ -101,13 +111,18 @@ VECTORISED static void dense(int vector, const int8_t *restrict weights,
                              float least, float *restrict output) {
     int8_t steps[MAX_COLUMNS + COLUMN_GRAIN];
     const float step = largest_magnitude(input, columns) / 127, scale = 1 / step;
-    for (ptrdiff_t i = 0; i < columns; i++)
-        steps[i] = (int8_t)(int32_t)(input[i] * scale + copysignf(0.5f, input[i]));
+    int32_t bits = 0;
+    for (ptrdiff_t i = 0; i < columns; i++) {
+        const int32_t rounded = (int32_t)(input[i] * scale + copysignf(0.5f, input[i]));
+        steps[i] = (int8_t)rounded;
+        bits |= rounded;
+    }
     memset(steps + columns, 0, COLUMN_GRAIN);
     columns = (columns + COLUMN_GRAIN - 1) / COLUMN_GRAIN * COLUMN_GRAIN;
     for (ptrdiff_t first = 0; first < rows; first += PANEL_ROWS) {
         int32_t sums[PANEL_ROWS];
-        (vector ? panel_vector : panel_plain)(weights + first * columns, steps, columns, sums);
+        (vector ? panel_vector : panel_plain)(weights + first * columns, steps, columns, bits < 0,
+                                              sums);
         for (ptrdiff_t i = 0; i < PANEL_ROWS; i++) {
             const float value = sums[i] * step * scales[first + i] + biases[first + i];
             output[first + i] = value > least ? value : least;

@@ -11,6 +11,7 @@ from oido.dsp.arrays import Ints
 MAX_UTTERANCE_S = 30.0
 # A hypothesis this close to the best gets its way if it needs a longer wait.
 RIVAL_COST = 8.0
+CALM_RATIO = 10 ** (-24 / 20)
 _NO_WORD, _WORDS = 1, 2
 
 
@@ -21,18 +22,22 @@ class Rule:
     pause_s: float = 0  # since the end of the last word
     quiet_s: float = 0  # since the last sound of any speech, of the grammar or not
     length_s: float = 0
+    # The search runs behind the audio. For this long the newest audio must be far under the peak.
+    calm_s: float = 0
 
 
 _ANYWHERE = tuple(Place)
 _BETWEEN_WORDS = _ANYWHERE[1:]
 RULES = (
-    Rule((Place.FINISHED,), _WORDS, pause_s=0.08, quiet_s=0.08),
+    Rule((Place.FINISHED,), _WORDS, pause_s=0.12, quiet_s=0.12),
     Rule((Place.MAY_ADD_FILLER,), _WORDS, pause_s=0.35, quiet_s=0.3),
     Rule((Place.MAY_CONTINUE,), _WORDS, pause_s=0.8, quiet_s=0.3),
     Rule(_BETWEEN_WORDS, _WORDS, pause_s=1.5, quiet_s=0.3),
     Rule(_BETWEEN_WORDS, _NO_WORD, pause_s=0.6, quiet_s=0.3),  # there is no sentence to wait for
     Rule(_ANYWHERE, quiet_s=2.0),  # the speaker stopped in the middle of a word
     Rule(_ANYWHERE, length_s=MAX_UTTERANCE_S),
+    # The first rule that holds decides, so this one, which may yet be overruled, comes last.
+    Rule((Place.FINISHED,), _WORDS, pause_s=0.02, quiet_s=0.02, calm_s=0.14),
 )
 
 

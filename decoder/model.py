@@ -65,7 +65,8 @@ class Model(ABC):
         """The kinds of silence that may stand between words."""
 
     @abstractmethod
-    def listener(self) -> Listener: ...
+    def listener(self, loudest: Floats | None = None) -> Listener:
+        """`loudest` is one frame of the speech to come, if any is known."""
 
     @abstractmethod
     def pronounce(

@@ -27,7 +27,7 @@ class NeuralNet:
         self._bands = bands
         aheads = [int(steps) for steps in arrays["block_aheads"]]
         delay_steps = 2 + sum(aheads)  # each convolution looks one step ahead
-        self.pace = Pace(FRAMES_PER_STEP, delay_steps, beam=50.0, word_cost=6.0, quiet_cost=6.0)
+        self.pace = Pace(FRAMES_PER_STEP, delay_steps, beam=60.0, word_cost=6.0, quiet_cost=6.0)
         self.emission_count = int(arrays["emission_count"])
         layers: list[Layer] = [
             self._convolution("first", FRAMES_PER_STEP, bands),

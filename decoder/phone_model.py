@@ -17,6 +17,8 @@ from oido.dsp.arrays import Floats
 from oido.dsp.frontend import FIRST_FEATURE, FrontEndSettings
 from oido.dsp.normalise import RunningMean
 
+_EXPECTED_RISE = 1.0  # nats; a frame at the onset of speech is not yet its loudest
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PhoneModel(Model):
@@ -38,8 +40,8 @@ class PhoneModel(Model):
     def pauses(self) -> list[Unit]:
         return self.phones.pauses()
 
-    def listener(self) -> "_Listener":
-        return _Listener(self)
+    def listener(self, loudest: Floats | None = None) -> "_Listener":
+        return _Listener(self, loudest)
 
     def pronounce(
         self, terms: Collection[Term], dictionary: Dictionary
@@ -69,9 +71,12 @@ class PhoneModel(Model):
 
 
 class _Listener:
-    def __init__(self, model: PhoneModel) -> None:
+    def __init__(self, model: PhoneModel, loudest: Floats | None) -> None:
         self._model = model
         self._mean = RunningMean(model.prior_shape)
+        if loudest is not None:
+            level = loudest[:, FIRST_FEATURE:].mean(axis=1, keepdims=True) + _EXPECTED_RISE
+            self._mean.push(model.prior_shape + level)
         self._scorer = model.acoustics.scorer()
         self._costs: list[Floats] = []
 

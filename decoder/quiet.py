@@ -25,12 +25,12 @@ def levels_db(frames: Floats) -> Floats:
 class Loudness:
     """Says how far each frame of an utterance is above the line between silence and speech."""
 
-    def __init__(self, enrolled_peak_db: float, hop_s: float) -> None:
+    def __init__(self, enrolled_peak_db: float, hop_s: float, loudest: Floats | None) -> None:
         self._cap_db = enrolled_peak_db - _UNDER_ENROLLED_DB
         self._unsure_frames = round(_UNSURE_S / hop_s)
         self._latest: deque[float] = deque(maxlen=_SMOOTHING_FRAMES)
         self._smoothed: deque[float] = deque(maxlen=round(_MEMORY_S / hop_s))
-        self._peak_db = -math.inf
+        self._peak_db = -math.inf if loudest is None else float(levels_db(loudest).max())
 
     def push(self, frames: Floats) -> list[float]:
         return [self._over_line(level) for level in levels_db(frames).tolist()]

@@ -1,7 +1,6 @@
 """Samples in, events out: the one path that files, microphones and calls all take."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +20,7 @@ from oido.events import MAIN_STREAM, Event
 MAX_NBEST = 100
 _NBEST, _NBEST_WITH_CHECK = 3, 10
 _PRE_ROLL_S = 0.3
+_ECHO_S = 0.8
 # Frames scored at once. Those beyond the end of an utterance are scored in vain.
 _BATCH_FRAMES = 16
 
@@ -102,6 +102,7 @@ class Recognizer:
         self._free = 0  # frames before this one belong to an earlier utterance
         self._first = self._woken = 0  # where the open utterance starts, and when it was noticed
         self._utterance: Utterance | None = None
+        self._echo: Floats | None = None
         self._overran = False
 
     def _hear(self, samples: Floats) -> list[Event]:
@@ -133,7 +134,9 @@ class Recognizer:
         self._woken = self._heard
         self._first = max(self._heard - self._pre_roll_frames, self._free)
         start_s = self._origin_s + self._first * self._settings.hop_s
-        return Utterance(self._grammar, self._policy, self._utterances + 1, start_s, self._overran)
+        echo = self._echo if self._heard - self._free < _ECHO_S / self._settings.hop_s else None
+        number = self._utterances + 1
+        return Utterance(self._grammar, self._policy, number, start_s, self._overran, echo)
 
     def _close(self, utterance: Utterance, time: float, interrupted: bool = False) -> list[Event]:
         self._utterance = None
@@ -141,6 +144,7 @@ class Recognizer:
         if utterance.announced:
             self._utterances += 1
             self._free = self._first + utterance.speech_frames
+            self._echo = utterance.echo()
         return utterance.close(time, interrupted)
 
     def _time_at(self, utterance_frames: int) -> float:
@@ -151,8 +155,10 @@ class Recognizer:
         return min(round(heard_s, 4), self._latest_s)
 
     def _numbered(self, events: list[Event]) -> list[Event]:
-        first, self._events = self._events + 1, self._events + len(events)
-        return [replace(e, seq=seq, stream=self._stream) for seq, e in enumerate(events, first)]
+        for event in events:
+            self._events += 1
+            vars(event).update(seq=self._events, stream=self._stream)  # nobody else has it yet
+        return events
 
 
 def make_policy(threshold: float, nbest: int | None, check: str | None) -> Policy:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from oido.decoder import endpoint_rules
 from oido.decoder._search import Search, Watch
 from oido.decoder.grammar import Grammar
@@ -10,11 +12,14 @@ from oido.decoder.grammars.checks import CheckInterpreter
 from oido.decoder.model import TracedWord
 from oido.decoder.verdict import Evidence, Path, judge
 from oido.dsp.arrays import Floats
+from oido.dsp.frontend import EMPHASISED_MAGNITUDE
 from oido.dsp.resample import RATE_HZ
 from oido.events import Alternative, Event, Partial, Result, Speech, TimedWord, Word
 
 _MAX_ACTIVE_STATES = 1500
 _LEAST_SPEECH_S = 0.1
+_EARLY_S = 1.5
+_JUMP_RATIO = 10 ** (22 / 20)
 
 
 @dataclass(frozen=True)
@@ -28,9 +33,18 @@ class Utterance:
     """Starts when the endpointer wakes, and says nothing until it is sure that someone speaks."""
 
     def __init__(
-        self, grammar: Grammar, policy: Policy, number: int, start_s: float, continued: bool
+        self,
+        grammar: Grammar,
+        policy: Policy,
+        number: int,
+        start_s: float,
+        continued: bool,
+        echo: Floats | None,
     ) -> None:
-        """`continued` marks the rest of an utterance that was too long, which is refused too."""
+        """`continued` marks the rest of an utterance that was too long, which is refused too.
+
+        `echo` is that of an utterance that has only just ended.
+        """
         model = grammar.model
         self.announced = False
         self.ended = False
@@ -38,22 +52,33 @@ class Utterance:
         self._continued = continued
         self._vocabulary = grammar._vocabulary
         self._policy = policy
-        self._interpreter = interpreter = grammar._interpreter
+        self._interpreter = grammar._interpreter
         if policy.check:
-            self._interpreter = interpreter = CheckInterpreter(policy.check, interpreter)
+            self._interpreter = CheckInterpreter(policy.check, self._interpreter)
         settings = model.front_end
         # A frame stands for the hop in the middle of its window.
         self._start_s = start_s + (settings.window_samples - settings.hop_samples) / 2 / RATE_HZ
         self._step_s = model.step_s
-        self._pace = pace = model.pace
-        self._listener = model.listener()
-        tokens = max(interpreter.least_sentences, policy.nbest)
+        self._pace = model.pace
+        self._grammar = grammar
+        self._least_speech_steps = round(_LEAST_SPEECH_S / self._step_s)
+        self._early_frames = round(_EARLY_S / settings.hop_s)
+        self._known_level = 0.0 if echo is None else float(echo[0, EMPHASISED_MAGNITUDE])
+        self._frames_taken = self._frames_at_start = 0
+        self._frames: list[Floats] = []
+        self._partial_hash = 0
+        self._committed: list[TimedWord] = []
+        self._start(echo)
+
+    def _start(self, loudest: Floats | None) -> None:
+        model, pace, interpreter = self._grammar.model, self._pace, self._interpreter
+        self._listener = model.listener(loudest)
+        tokens = max(interpreter.least_sentences, self._policy.nbest)
         # A sentence that may be rescued must be in the beam, and agree with what is committed.
         beam = pace.beam + interpreter.rescue_cost / 2
         self._search = Search(
-            grammar._graph, beam, _MAX_ACTIVE_STATES, tokens, interpreter.rescue_cost
+            self._grammar._graph, beam, _MAX_ACTIVE_STATES, tokens, interpreter.rescue_cost
         )
-        self._least_speech_steps = round(_LEAST_SPEECH_S / self._step_s)
         self._watch = Watch(
             self._search,
             endpoint_rules.in_steps(self._step_s),
@@ -62,13 +87,12 @@ class Utterance:
             endpoint_rules.RIVAL_COST,
             self._least_speech_steps,
         )
-        self._partial_hash = 0
-        self._committed: list[TimedWord] = []
 
     @property
     def frames(self) -> int:
         """How many frames were needed for the steps searched so far."""
-        return (self._search.steps + self._pace.delay_steps) * self._pace.frames_per_step
+        needed = (self._search.steps + self._pace.delay_steps) * self._pace.frames_per_step
+        return max(needed, self._frames_at_start)
 
     @property
     def speech_frames(self) -> int:
@@ -80,13 +104,55 @@ class Utterance:
     def overran(self) -> bool:
         return (self._search.steps + 0.5) * self._step_s >= endpoint_rules.MAX_UTTERANCE_S
 
+    def echo(self) -> Floats:
+        """Return a frame of middling speech. Against it, the breath after a word is no new word."""
+        frames = np.concatenate(self._frames)[: self.frames]
+        levels = frames[:, EMPHASISED_MAGNITUDE]
+        return frames[[np.abs(levels - levels.max() / 4).argmin()]]
+
     def push(self, frames: Floats, time_of_frames: Callable[[int], float]) -> list[Event]:
         """Take frames until `ended`; then `close` gives the result."""
+        if not self._frames:
+            self._known_level = max(self._known_level, float(frames[:, EMPHASISED_MAGNITUDE].max()))
+        elif self._frames_taken < self._early_frames and not self._committed:
+            levels = frames[
+                : self._early_frames - self._frames_taken, EMPHASISED_MAGNITUDE
+            ].tolist()
+            for index, level in enumerate(levels):
+                if level > _JUMP_RATIO * self._known_level:
+                    events = self._search_frames(frames[:index], time_of_frames)
+                    if self.ended:
+                        return events
+                    if self._committed:
+                        return events + self._search_frames(frames[index:], time_of_frames)
+                    events += self._start_again(frames[index : index + 1], time_of_frames)
+                    return events + self.push(frames[index + 1 :], time_of_frames)
+        return self._search_frames(frames, time_of_frames)
+
+    def _start_again(self, loud: Floats, time_of_frames: Callable[[int], float]) -> list[Event]:
+        """Hear it all again, knowing how faint it was.
+
+        Levels are relative, so until the speech comes a faint rustle sounds like its first phone.
+        """
+        self._frames = [np.concatenate([*self._frames, loud])]
+        self._frames_taken = self._frames_at_start = len(self._frames[0])
+        self._known_level = float(loud[0, EMPHASISED_MAGNITUDE])
+        self._start(loud)
+        costs, row = self._listener.push(self._frames[0]), 0
+        while row := self._watch.run(costs, row):
+            pass
+        return self._news(time_of_frames(self.frames))
+
+    def _search_frames(self, frames: Floats, time_of_frames: Callable[[int], float]) -> list[Event]:
+        self._frames.append(frames)
+        self._frames_taken += len(frames)
         costs = self._listener.push(frames)
         events: list[Event] = []
         row = 0
         while not self.ended and (row := self._watch.run(costs, row)):
-            self.ended = self._watch.ended
+            self.ended = self._watch.rule >= 0 and self._is_calm(
+                endpoint_rules.RULES[self._watch.rule]
+            )
             events += self._news(time_of_frames(self.frames))
         return events
 
@@ -129,6 +195,14 @@ class Utterance:
             reason=verdict.reason,
         )
         return [*events, result]
+
+    def _is_calm(self, rule: endpoint_rules.Rule) -> bool:
+        if not rule.calm_s:
+            return True
+        self._frames = [np.concatenate(self._frames)]
+        levels = self._frames[0][: self.frames, EMPHASISED_MAGNITUDE]
+        newest = levels[-round(rule.calm_s / self._step_s * self._pace.frames_per_step) :]
+        return bool(newest.max() < endpoint_rules.CALM_RATIO * levels.max())
 
     def _news(self, time: float) -> list[Event]:
         search, speech_steps = self._search, self._watch.speech_steps

@@ -12,7 +12,7 @@ cdef class Watch:
     cdef int silence, speech_steps_due
     cdef float quiet_cost, rival_cost
     cdef readonly int quiet_steps, speech_steps
-    cdef readonly bint ended
+    cdef readonly int rule  # the first that holds, or -1
 
     def __init__(self, Search search not None, const int[:, ::1] rules, int silence,
                  float quiet_cost, float rival_cost, int speech_steps_due):
@@ -36,13 +36,13 @@ cdef class Watch:
             else:
                 self.quiet_steps, self.speech_steps = 0, self.speech_steps + 1
             row += 1
-            self.ended = self.a_rule_holds()
-            if (self.ended or self.speech_steps == self.speech_steps_due
+            self.rule = self.first_rule()
+            if (self.rule >= 0 or self.speech_steps == self.speech_steps_due
                     or search.best_text_hash() != text or search.agreed_words != agreed_words):
                 return row
         return 0
 
-    cdef bint a_rule_holds(self) noexcept:
+    cdef int first_rule(self) noexcept:
         cdef Search search = self.search
         cdef float rivalry = search.best.cost + self.rival_cost
         cdef int place = search.best_place, other, rule
@@ -58,5 +58,5 @@ cdef class Watch:
                     and pause_steps >= self.rules[rule, 2]
                     and self.quiet_steps >= self.rules[rule, 3]
                     and search.steps >= self.rules[rule, 4]):
-                return True
-        return False
+                return rule
+        return -1

@@ -81,8 +81,8 @@ class WordModel(Model):
     def pauses(self) -> list[Unit]:
         return [_PAUSE]
 
-    def listener(self) -> "_Listener":
-        return _Listener(self)
+    def listener(self, loudest: Floats | None = None) -> "_Listener":
+        return _Listener(self, loudest)
 
     def pronounce(
         self, terms: Collection[Term], dictionary: Dictionary
@@ -129,10 +129,10 @@ def word_key(text: str) -> str:
 
 
 class _Listener:
-    def __init__(self, model: WordModel) -> None:
+    def __init__(self, model: WordModel, loudest: Floats | None) -> None:
         self._model = model
         self._features = WordFeatures(model.front_end)
-        self._loudness = Loudness(model.scale.peak_db, model.front_end.hop_s)
+        self._loudness = Loudness(model.scale.peak_db, model.front_end.hop_s, loudest)
         self._heard: list[Floats] = []
         self._over_line_db: list[float] = []
         self._steps = 0

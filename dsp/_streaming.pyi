@@ -1,5 +1,7 @@
 from oido.dsp.arrays import Floats
 
+def pcm_to_floats(data: bytes) -> Floats: ...
+
 class Endpointer:
     def push(self, frames: Floats) -> bytearray: ...
 

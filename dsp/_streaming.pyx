@@ -1,6 +1,6 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-"""Stages that decide sample by sample or frame by frame: the channel mixer and the endpointer."""
+"""Stages that go sample by sample or frame by frame: PCM, the channel mixer, the endpointer."""
 
 import numpy as np
 
@@ -18,6 +18,18 @@ cdef double LEAST_BACKGROUND = 0.25 / 32768
 # in a noisy room. Waking costs only CPU time: the search decides whether anybody spoke.
 cdef double LOWER_RATIO = 1.7
 cdef double UPPER_RATIO = 2.4
+cdef object FLOAT = np.dtype(np.float32)
+
+
+def pcm_to_floats(bytes data not None):
+    """From 16-bit little-endian samples; an odd byte at the end is left."""
+    cdef const unsigned char *octets = data
+    cdef Py_ssize_t count = len(data) // 2, i
+    result = np.empty(count, FLOAT)
+    cdef float[::1] samples = result
+    for i in range(count):
+        samples[i] = <short>(octets[2 * i] | octets[2 * i + 1] << 8) * <float>(1 / 32768.0)
+    return result
 
 
 cdef class Endpointer:
@@ -104,7 +116,7 @@ cdef class ChannelMixer:
     def push(self, const float[:, :] samples):
         if samples.shape[1] != self.channels:
             raise ValueError("the number of channels has changed")
-        result = np.empty(samples.shape[0], np.float32)
+        result = np.empty(samples.shape[0], FLOAT)
         cdef float[::1] mono = result
         cdef double total, earlier, change
         cdef Py_ssize_t row, c

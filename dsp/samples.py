@@ -3,12 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oido.dsp._streaming import ChannelMixer
+from oido.dsp._streaming import ChannelMixer, pcm_to_floats
 from oido.dsp.arrays import Floats
 from oido.errors import AudioError
 
-_PCM = np.dtype("<i2")
-_PCM_STEP = np.float32(1 / 32768)
 _LARGEST_SAMPLE = 1e5
 
 
@@ -21,10 +19,10 @@ class Mono:
 
     def push(self, samples: ArrayLike | bytes) -> Floats:
         """Take 16-bit little-endian bytes, or an array of frames or of frames by channels."""
-        if isinstance(samples, bytes | bytearray | memoryview):
+        if isinstance(samples, (bytes, bytearray, memoryview)):
             data = self._odd_byte + samples
             self._odd_byte = data[len(data) & ~1 :]
-            return np.frombuffer(data, _PCM, len(data) // 2).astype(np.float32) * _PCM_STEP
+            return pcm_to_floats(data)
         array = _as_floats(np.asarray(samples))
         if array.ndim == 1 or array.shape[1] == 1:
             return np.ascontiguousarray(array.reshape(-1))

@@ -4,12 +4,19 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
-from support import DIGITS, OIDO
+from hypothesis import HealthCheck, settings
+from support import DIGITS, OIDO, STAFF
 
 from oido.decoder import Grammar, load_model
 
-settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=int(os.environ.get("OIDO_EXAMPLES", 60)),
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
 settings.load_profile("quick")
 
 
@@ -61,10 +68,23 @@ def spawn():
         processes.append(process)
         if ready:
             line = process.stderr.readline().decode()
-            assert ready in line
+            while line and ready not in line:
+                line = process.stderr.readline().decode()
+            assert line, f"it ended without saying {ready!r}"
+            process.greeting = line
         return process
 
     yield start
     for process in processes:
         with process:
             process.kill()
+
+
+@pytest.fixture
+def serve(spawn):
+    return lambda *extra: spawn("serve", "--input", "-", "--rate", 8000, *extra, ready="listening")
+
+
+@pytest.fixture(scope="session")
+def directory(english):
+    return Grammar.from_directory(STAFF, english)

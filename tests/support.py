@@ -1,16 +1,23 @@
 """Audio and commands that many tests use."""
 
+import math
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
+from oido import models
+from oido.clients import Control
 from oido.decoder import Recognizer
+from oido.decoder.grammars.notation import parse_grammar
+from oido.decoder.grammars.word_graph import build_word_graph
 from oido.events import Result
 
 AUDIO = Path(__file__).parent / "audio"
+STAFF = models.FOLDER / "staff.csv"
 OIDO = [sys.executable, "-m", "oido.cli"]
 DIGITS = "$digit = zero | oh | one | two | three | four | five | six | seven | eight | nine ;"
 
@@ -70,3 +77,41 @@ def assert_one_message(process, status, *fragments):
     assert len(process.stderr.splitlines()) == 1, process.stderr
     for fragment in fragments:
         assert str(fragment) in process.stderr
+
+
+def graph_of(text, language="en"):
+    expression = parse_grammar(text, "test.gram", language)
+    return build_word_graph(expression, expression.terms(), ())
+
+
+def cost_in(graph, words):
+    """What the word graph charges for a sentence."""
+    costs = {0: 0.0}
+    for word in words:
+        offers = [
+            (paid + owed + cost, target)
+            for number, paid in costs.items()
+            for source, owed in ((number, 0), *graph[number].borrowed)
+            for term, (target, cost) in graph[source].arcs.items()
+            if term.text == word
+        ]
+        costs = {target: cost for cost, target in sorted(offers, reverse=True)}
+    return min((paid + graph[n].final_cost for n, paid in costs.items()), default=math.inf)
+
+
+def allows(graph, words):
+    return cost_in(graph, words) < math.inf
+
+
+def until(kind, subscriber, **values):
+    """The events up to the first of that kind, and with those values."""
+    events = []
+    while not (of(kind, events[-1:]) and values.items() <= vars(events[-1]).items()):
+        events.append(subscriber.receive(20))
+        assert events[-1], f"no {kind.topic} event came"
+    return events
+
+
+def wait_until_heard(seconds):
+    while Control().request("status")["time"] < seconds - 0.001:
+        time.sleep(0.01)

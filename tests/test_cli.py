@@ -6,6 +6,9 @@ import pytest
 import soundfile
 from support import AUDIO, DIGITS, assert_one_message, at_rate, oido, scene
 
+from oido.decoder._layers import KERNEL
+from oido.training.corpus import read_corpus
+
 CALL = AUDIO / "two-zero-four-one.flac"
 CHAT = AUDIO / "what-a-lovely-morning.flac"
 
@@ -95,3 +98,26 @@ def test_evaluate_counts_right_wrong_and_rejected(tmp_path):
     noisy = oido("evaluate", "--noise", noise, "--snr", 40, "--snr", -30, folder)
     assert "calls at 40 dB 4 50.0" in " ".join(noisy.stdout.split())
     assert "calls at -30 dB 4 0.0 0.0 100.0" in " ".join(noisy.stdout.split())
+
+
+def test_recognize_plots(tmp_path):
+    assert oido("recognize", CALL, "--plot", tmp_path / "call.svg").returncode == 0
+    assert "<!-- four -->" in (tmp_path / "call.svg").read_text()
+
+
+def test_grammar_check_sample_and_draw(tmp_path):
+    grammar = tmp_path / "g.gram"
+    grammar.write_text("( ( sixty | seventy ) [ one ] )")
+    assert "sentences: 4\n" in oido("grammar", "check", grammar).stdout
+    sampled = oido("grammar", "sample", grammar, "-n", 50, "--seed", 1).stdout.splitlines()
+    assert (len(sampled), set(sampled)) == (50, {"sixty", "seventy", "sixty one", "seventy one"})
+    assert '0 -> 1 [label="sixty\\nseventy"]' in oido("grammar", "draw", grammar).stdout
+    listing = "grammar", "sample", grammar, "-n", 1, "--manifest", tmp_path / "manifest.tsv"
+    assert oido(*listing).returncode == 0
+    (tmp_path / "0001.wav").touch()
+    assert read_corpus(tmp_path)[0].words[0] in ("sixty", "seventy")
+    assert_one_message(oido(*listing), 2, "exists")
+
+
+def test_benchmark_names_its_kernel():
+    assert f"{KERNEL} kernel" in oido("benchmark").stdout

@@ -1,9 +1,12 @@
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from rich.console import Console
 
-from oido.clients.switchboard import extension_in
+from oido.clients.display import Display
 from oido.clients.wire import pack, unpack
 from oido.events import (
     Alternative,
@@ -42,20 +45,15 @@ def test_every_event_survives_the_wire_and_keys_from_a_later_release():
     assert event_from_map("new topic", {}) is None
 
 
-@pytest.mark.parametrize(
-    ("text", "accepted", "extension"),
-    [
-        ("oh Zero four one", True, "0041"),
-        ("siete tres nueve cinco", True, "7395"),
-        ("two zero four one", False, None),
-        ("two zero four", True, None),
-        ("two zero four one one", True, None),
-        ("not two zero four", True, None),
-    ],
-)
-def test_only_four_accepted_digits_are_dialled(text, accepted, extension):
-    result = Result(time=0, utterance=1, text=text, accepted=accepted, confidence=0.5)
-    assert extension_in(result) == extension
+def test_the_display_shows_level_words_and_guess():
+    display, console = Display(), Console(record=True, width=80)
+    for event in (EVENTS[3], EVENTS[2], Partial(time=1, utterance=1, text="one [bold]two")):
+        assert display.take(event) is None
+    console.print(display)
+    meter, words = console.export_text().splitlines()
+    assert meter == "█" * 14 + "·" * 10 + "  -30 dB  listening"
+    assert words.endswith("one [bold]two?")
+    assert "low_confidence" in display.take(EVENTS[-1]).plain
 
 
 @pytest.mark.parametrize(
@@ -63,11 +61,26 @@ def test_only_four_accepted_digits_are_dialled(text, accepted, extension):
     [
         ("oido.cli.main, oido.cli.switchboard, oido.cli.listen", "numpy oido.dsp oido.decoder"),
         ("oido.decoder", "zmq soundfile oido.clients oido.daemon oido.training"),
-        ("oido.cli.serve", "torch sounddevice rich oido.training"),
-        ("oido.cli.train, oido.cli.evaluate", "torch matplotlib zmq oido.daemon"),
+        ("oido.cli.serve", "torch sounddevice soundfile wyoming rich oido.training"),
+        ("oido.cli.train, oido.cli.evaluate", "torch matplotlib zmq"),
     ],
 )
 def test_imports_go_one_way(modules, unwanted):
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not set(unwanted.split()) & set(loaded)
+
+
+def test_no_folder_imports_against_the_direction():
+    allowed = {
+        "common": set(),
+        "dsp": set(),
+        "decoder": {"dsp"},
+        "clients": set(),
+        "daemon": {"dsp", "decoder", "clients"},
+        "training": {"dsp", "decoder"},
+    }
+    for folder, may in allowed.items():
+        sources = [path.read_text() for path in (Path(__file__).parents[1] / folder).rglob("*.py")]
+        used = set(re.findall(r"(?:from|import) oido\.(\w+)", "\n".join(sources)))
+        assert sources and used & {*allowed, "cli"} <= may | {folder}

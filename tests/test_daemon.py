@@ -9,7 +9,9 @@ import msgpack
 import pytest
 import soundfile
 import zmq
-from support import accepted, assert_one_message, of, oido, pcm, scene
+from hypothesis import given
+from hypothesis import strategies as st
+from support import accepted, assert_one_message, of, oido, pcm, scene, until, wait_until_heard
 
 from oido import EndpointError, OidoError
 from oido.clients import Control, Subscriber
@@ -22,13 +24,8 @@ WIRE_KEYS = {
     "partial": {"utterance", "text"},
     "word": {"utterance", "word", "start", "end"},
     "result": {"utterance", "text", "accepted", "confidence", "words", "nbest", "slots"},
-    "status": {"state", "level", "dropped"},
+    "status": {"state", "level", "dropped", "language"},
 }
-
-
-@pytest.fixture
-def serve(spawn):
-    return lambda *extra: spawn("serve", "--input", "-", "--rate", 8000, *extra, ready="listening")
 
 
 @pytest.fixture
@@ -45,19 +42,6 @@ def raw_socket(runtime):
         yield connect
         for each in sockets:
             each.close()
-
-
-def until(kind, subscriber):
-    events = []
-    while not of(kind, events):
-        events.append(subscriber.receive(20))
-        assert events[-1], f"no {kind.topic} event came"
-    return events
-
-
-def wait_until_heard(seconds):
-    while Control().request("status")["time"] < seconds - 0.001:
-        time.sleep(0.01)
 
 
 def test_the_wire_format_reaches_a_plain_subscriber(spawn, raw_socket):
@@ -80,7 +64,7 @@ def test_the_wire_format_reaches_a_plain_subscriber(spawn, raw_socket):
 def test_a_file_is_played_and_dialled(spawn, tmp_path):
     samples = scene(0.2, "zero zero seven eight")
     soundfile.write(tmp_path / "call.wav", samples, 8000)
-    switchboard = spawn("switchboard", ready="ready")
+    switchboard = spawn("switchboard", "--no-speak", ready="ready")
     listener = spawn("listen", ready="waiting")
     with Subscriber() as subscriber:
         assert oido("serve", "--input", tmp_path / "call.wav").returncode == 0
@@ -166,6 +150,7 @@ def test_bad_requests_are_answered_and_change_nothing(serve, raw_socket):
     control = raw_socket(zmq.REQ, "control")
     requests = [
         7, {}, {"op": "dance"}, {"op": ["status"]}, {1: 2}, {"op": "set_grammar"},
+        {"op": "pause", "seconds": -1}, {"op": "expect", "grammar": "yes"},
         {"op": "replay", "since": "x"}, {"op": "set_grammar", "grammar": "a " * 10**6},
     ]  # fmt: skip
     for message in [b"", b"\xc1", b"\x91" * 5000, *map(msgpack.packb, requests)]:
@@ -201,7 +186,6 @@ def test_a_tcp_port_in_use():
 @pytest.mark.parametrize(
     ("endpoint", "cause"),
     [
-        ("tcp://*:5599", "--insecure"),
         ("5599", "write ipc://"),
         ("tcp://127.0.0.1:99999", "write ipc://"),
         ("ipc://{}/nowhere/events", "No such file"),
@@ -218,3 +202,44 @@ def test_endpoints_that_are_refused(runtime, endpoint, cause):
 def test_control_without_a_daemon():
     with pytest.raises(EndpointError, match="no daemon answers"):
         Control(timeout_s=0.05).request("status")
+
+
+@pytest.mark.parametrize("op", ["pause", "expect"])
+def test_a_pause_or_a_question_runs_out_by_itself(serve, op):
+    daemon = serve()
+    with Subscriber() as subscriber:
+        Control().request(op, grammar="yes | no", seconds=0.2)
+        time.sleep(0.3)
+        daemon.stdin.write(CALL)
+        assert accepted(until(Result, subscriber)) == [EXTENSION]
+
+
+def test_a_subscriber_that_never_reads_delays_nobody_and_learns_what_it_missed(serve):
+    daemon = serve()
+    with Subscriber() as sleeper:
+        sleeper.receive(20)
+        sleeper._socket.unsubscribe(b"")
+        daemon.stdin.write(CALL * 250)
+        wait_until_heard(250 * len(CALL) / 16000)
+        sleeper._socket.subscribe(b"")
+        events = until(Result, sleeper)
+    assert sleeper.missed > 0 and events[-1].utterance > 1
+
+
+def test_random_requests_are_all_answered(serve, raw_socket):
+    serve()
+    control = raw_socket(zmq.REQ, "control")
+    scalars = st.none() | st.booleans() | st.floats() | st.integers(-(2**63), 2**63) | st.text()
+    values = scalars | st.binary() | st.lists(scalars)
+    ops = st.sampled_from(["status", "set_grammar", "expect", "pause", "resume", "replay"])
+    keys = dict.fromkeys(("grammar", "seconds", "since"), values)
+    requests = st.fixed_dictionaries({"op": ops | values}, optional=keys)
+
+    @given(requests.map(msgpack.packb) | st.binary())
+    def ask(message):
+        control.send(message)
+        reply = msgpack.unpackb(control.recv())
+        assert reply["ok"] is ("error" not in reply)
+        assert "compiling failed" not in reply.get("error", "")
+
+    ask()

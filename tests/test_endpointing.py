@@ -1,14 +1,14 @@
 import numpy as np
 from support import said, scene
 
-from oido.dsp.endpointing import Endpointer, find_endpoints
-from oido.dsp.frontend import FIRST_FEATURE, FrontEnd, FrontEndSettings
+from oido.dsp._streaming import Endpointer
+from oido.dsp.endpointing import find_endpoints
+from oido.dsp.frontend import FrontEnd, FrontEndSettings
 
 
 def loud_frames(samples):
-    endpointer = Endpointer()
     frames = FrontEnd(FrontEndSettings()).push(samples.astype("f4"))
-    return np.array([endpointer.push(*row) for row in frames[:, :FIRST_FEATURE].tolist()])
+    return np.array(Endpointer().push(frames))
 
 
 def test_textbook_endpoints():
@@ -49,10 +49,8 @@ def test_floor_follows_a_fan_that_starts():
 
 def test_a_faint_hiss_wakes_by_its_crossings():
     def wakes(crossings):
-        endpointer = Endpointer()
-        for _ in range(50):
-            endpointer.push(0.001, 0.001, 10)
-        return any(endpointer.push(0.002, 0.002, crossings) for _ in range(5))
+        frames = np.float32([(0.001, 0.001, 10)] * 50 + [(0.002, 0.002, crossings)] * 5)
+        return any(Endpointer().push(frames)[50:])
 
     assert wakes(50)
     assert not wakes(10)

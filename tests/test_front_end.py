@@ -1,3 +1,4 @@
+import ctypes
 import threading
 
 import numpy as np
@@ -7,11 +8,13 @@ from support import random_chunks, said, scene
 
 from oido import AudioError
 from oido.dsp import lpc
+from oido.dsp._ring import RingBuffer
 from oido.dsp.cepstra import CepstralFeatures, Deltas
+from oido.dsp.codebook import lbg, nearest
 from oido.dsp.frontend import CROSSINGS, FIRST_FEATURE, FrontEnd, FrontEndSettings, mel_weights
 from oido.dsp.normalise import RunningMean
-from oido.dsp.resample import Resampler, resample, to_mono
-from oido.dsp.ring import RingBuffer
+from oido.dsp.resample import Resampler, resample
+from oido.dsp.samples import Mono
 
 SETTINGS = FrontEndSettings()
 
@@ -123,31 +126,73 @@ def test_resampling_does_not_alias_and_holds_back_little():
 
 
 def test_sample_types_and_channels():
-    assert to_mono(np.array([[16384, 0], [-32768, -32768]], np.int16)) == approx([0.25, -1])
-    assert to_mono(np.array([2**30], np.int32)) == approx([0.5])
-    assert to_mono([0.5, np.nan, np.inf]) == approx([0.5, 0, 0])
+    assert Mono().push(np.array([[16384, 0], [-32768, -32768]], np.int16)) == approx([0.25, -1])
+    assert Mono().push(np.array([2**30], np.int32)) == approx([0.5])
+    assert Mono().push([0.5, np.nan, np.inf]) == approx([0.5, 0, 0])
     with pytest.raises(AudioError, match="uint8"):
-        to_mono(np.zeros(3, np.uint8))
+        Mono().push(np.zeros(3, np.uint8))
     with pytest.raises(AudioError, match="10 Hz"):
         Resampler(10)
 
 
+def test_an_inverted_channel_does_not_cancel_however_it_is_cut():
+    samples = said("seven") + 0.1
+    stereo, mono = np.column_stack((samples, -samples)), Mono()
+    mixed = np.concatenate([mono.push(chunk) for chunk in random_chunks(stereo, 0)])
+    assert mixed == approx(samples)
+
+
+def test_itakura_distance():
+    test, reference = np.array([1, 0.5, 0.1]), np.array([1, 0.8, 0.5])
+    assert lpc.itakura_reference(reference) == approx([2.385802, -3.086420, 0.777778], abs=1e-6)
+    pairs = (test, reference), (7 * test, reference), (reference, test), (test, test)
+    distances = [lpc.itakura_distance(*pair) for pair in pairs]
+    assert distances == approx([0.245525, 0.245525, 0.382662, 0], abs=1e-6)
+
+
+def test_the_front_end_gives_the_test_side_of_itakuras_distance():
+    rows = FrontEnd(FrontEndSettings(lpc_order=10, bands=0)).push(said("seven"))[:, FIRST_FEATURE:]
+    assert [lpc.itakura_reference(row.astype(float)) @ row for row in rows] == approx(
+        [1] * len(rows), abs=0.01
+    )
+
+
+def test_lbg():
+    points = np.array([[1], [2], [3], [10], [11], [12]])
+    codebook = lbg(points, 2)
+    assert sorted(codebook[:, 0]) == [2, 11]
+    assert np.mean((codebook[nearest(points, codebook)] - points) ** 2) == approx(2 / 3)
+    assert len(lbg(points, 50)) == 6
+
+
+def writer(ring):
+    """Calls the compiled callback as PortAudio does."""
+    address, data = ring.callback()
+    pointer, count = ctypes.c_void_p, ctypes.c_ulong
+    call = ctypes.CFUNCTYPE(ctypes.c_int, pointer, pointer, count, pointer, count, pointer)(address)
+    return lambda block, flags=0: call(block.ctypes.data, None, len(block), None, flags, data)
+
+
 def test_ring_buffer_wraps_and_counts_what_it_drops():
-    ring, frames = RingBuffer(5, 2), np.arange(40, dtype="f4").reshape(20, 2)
-    ring.write(frames[:3])
+    ring, frames = RingBuffer(4, 2), np.arange(40, dtype="f4").reshape(20, 2)
+    write = writer(ring)
+    write(frames[:3])
     assert np.array_equal(ring.read(), frames[:3])
-    ring.write(frames[3:10])
-    assert ring.dropped == 2
-    assert np.array_equal(ring.read(), frames[3:8])
+    write(frames[3:10])
+    assert ring.dropped == 3
+    assert np.array_equal(ring.read(), frames[3:7])
     assert ring.read().shape == (0, 2)
+    write(frames[:2], flags=2)  # PortAudio reports an overflow of its own
+    assert (ring.dropped, len(ring.read())) == (5, 2)
 
 
 def test_ring_buffer_accounts_for_every_frame_across_threads():
     ring, frames = RingBuffer(512), np.arange(200_000, dtype="f4")[:, None]
-    writer = threading.Thread(target=lambda: [ring.write(b) for b in np.split(frames, 2000)])
-    writer.start()
+    write = writer(ring)
+    thread = threading.Thread(target=lambda: list(map(write, np.split(frames, 2000))))
+    thread.start()
     blocks = []
-    while writer.is_alive():
+    while thread.is_alive():
         blocks.append(ring.read())
     received = np.concatenate([*blocks, ring.read()])[:, 0]
     assert len(received) + ring.dropped == len(frames)

@@ -2,32 +2,21 @@ import contextlib
 import itertools
 import re
 import unicodedata
+from unittest import mock
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import allows, graph_of
 
 from oido import GrammarError
 from oido.decoder import Grammar
-from oido.decoder.grammars.htk import parse_htk
-from oido.decoder.grammars.word_graph import build_word_graph
-from oido.decoder.network import Spoken, build_network
-from oido.decoder.spelling.spanish import PHONES, pronounce_spanish
+from oido.decoder.grammars import word_graph
+from oido.decoder.inspection import InspectedGrammar
+from oido.decoder.network import Layout
+from oido.decoder.spelling.spanish import pronounce_spanish
+from oido.decoder.terms import Spoken, Term
 from oido.training.topology import monophones
-
-
-def graph_of(text):
-    expression = parse_htk(text, "test.gram")
-    return build_word_graph(expression, set(expression.words()), (), "test.gram")
-
-
-def allows(graph, words):
-    node = 0
-    for word in words:
-        node = graph.arcs[node].get(word)
-        if node is None:
-            return False
-    return graph.finals[node]
 
 
 def joined(pairs, htk, regex):
@@ -48,9 +37,10 @@ languages = st.recursive(
 )
 
 
-@given(languages)
-def test_grammar_means_what_its_regular_expression_means(language):
-    graph, pattern = graph_of(f"$all = {language[0]} ; ( $all )"), re.compile(language[1])
+@given(languages, st.sampled_from([2, 200]))
+def test_grammar_means_what_its_regular_expression_means(language, lent_words):
+    with mock.patch.object(word_graph, "_LENT_WORDS", lent_words):
+        graph, pattern = graph_of(f"$all = {language[0]} ; ( $all )"), re.compile(language[1])
     for length in range(5):
         for words in itertools.product("abc", repeat=length):
             assert allows(graph, words) == bool(pattern.fullmatch("".join(words)))
@@ -59,7 +49,7 @@ def test_grammar_means_what_its_regular_expression_means(language):
 @given(st.lists(st.sampled_from([*"()[]{}<>|;=$\\#\n ", "one", "$a", "$a =", "/*", "*/"])))
 def test_any_text_compiles_or_is_refused_by_name(tokens):
     try:
-        assert graph_of(" ".join(tokens)).arcs[0]
+        assert graph_of(" ".join(tokens))[0].arcs
     except GrammarError as error:
         assert str(error).startswith("test.gram:")
 
@@ -110,20 +100,47 @@ def test_every_unknown_word_is_listed(english):
         Grammar("( one | r2d2 | 東京 | 204 )", english)
 
 
+def unit_count(words, prefixes, suffixes):
+    phones = monophones({unit: 1 for units in words.values() for unit in units}, "linear")
+    spoken = {Term(w): [Spoken(Term(w), w, phones.units(tuple(words[w])))] for w in words}
+    return Layout(graph_of(" | ".join(words)), spoken, [], 0, prefixes, suffixes).word_units
+
+
 def test_digits_share_their_prefixes():
     digits = ["cero", "uno", "dos", "tres", "cuatro", "cinco", "seis", "siete", "ocho", "nueve"]
-    phones = monophones(PHONES, 1, "linear")
-    spoken = {word: [Spoken(word, phones.units(pronounce_spanish(word)[0]))] for word in digits}
-    network = build_network(graph_of(" | ".join(digits)), spoken, [], 0, "test")
-    assert sum(len(variants[0].units) for variants in spoken.values()) == 42
-    assert (network.emissions >= 0).sum() == 40
+    words = {word: pronounce_spanish(word)[0] for word in digits}
+    assert [unit_count(words, prefixes, False) for prefixes in (False, True)] == [42, 40]
 
 
-def test_the_switchboard_task_has_its_known_number_of_sentences():
+def test_tens_share_their_suffixes():
+    halves = {
+        "sesenta": "se e se en ta a",
+        "setenta": "se e te en ta a",
+        "noventa": "no o be en ta a",
+    }
+    words = {word: units.split() for word, units in halves.items()}
+    sharings = (False, False), (False, True), (True, True)
+    assert [unit_count(words, *sharing) for sharing in sharings] == [18, 12, 10]
+
+
+def test_a_list_of_sentences_is_minimised():
+    lines = [f"{ten}{rest}" for ten in ("treinta", "cuarenta") for rest in ("", " y uno", " y dos")]
+    graph = graph_of("\n".join(lines))
+    assert len({(term, target) for node in graph for term, (target, _) in node.arcs.items()}) == 5
+    assert all(allows(graph, line.split()) for line in lines) and not allows(graph, ["y", "uno"])
+
+
+def test_sentences_are_only_text(english):
+    grammar = InspectedGrammar.from_sentences(["Lights on, please!", "", "(stop)"], english)
+    assert grammar.sentence_count() == 2
+    assert {term.text for term in grammar.spoken} == {"Lights", "on", "please", "stop"}
+
+
+def test_the_switchboard_task_has_its_known_number_of_sentences(spanish):
     def names(prefix, count):
-        return " | ".join(f"{prefix}{number}" for number in range(count))
+        return " | ".join(prefix + "a" * number for number in range(count))
 
-    graph = graph_of(f"""
+    text = f"""
         $digit = {names("digit", 10)} ; $male = {names("male", 24)} ;
         $female = {names("female", 8)} ; $surname = {names("surname", 38)} ;
         $talk = ( deseo | desearía | me gustaría | quisiera | quiero | quería ) hablar ;
@@ -134,15 +151,8 @@ def test_the_switchboard_task_has_its_known_number_of_sentences():
         $number = ( el [ número | teléfono ] | la extensión ) $digit [$digit] [$digit] [$digit] ;
         $request = ( $talk | $pass ) con ( $number | [ $post de ] $person )
                  | ( $pass con la extensión de | se puede poner ) $person ;
-        ( por favor $request | $request [ por favor ] )""")
-    counts = {}
-
-    def sentences(node):
-        if node not in counts:
-            counts[node] = graph.finals[node] + sum(map(sentences, graph.arcs[node].values()))
-        return counts[node]
-
-    assert sentences(0) == 2_406_540
+        ( por favor $request | $request [ por favor ] )"""
+    assert InspectedGrammar(text, spanish).sentence_count() == 2_406_540
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

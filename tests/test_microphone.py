@@ -1,49 +1,154 @@
 import ctypes.util
+import os
 import shutil
+import signal
 import subprocess
 import time
 
 import pytest
-import soundfile
-from support import assert_one_message, at_rate, oido, scene
+from support import accepted, assert_one_message, hear, of, oido, pcm, said, scene, until
 
 from oido import AudioError
-from oido.clients import Control
+from oido.clients import Subscriber
+from oido.daemon import microphone
 from oido.daemon.microphone import Device, choose_microphone
+from oido.daemon.recording import judge_level, record
+from oido.decoder import Grammar
+from oido.events import Result, Speech, Status
+
+
+class Room:
+    """A private sound server whose microphone hears what `paplay` plays."""
+
+    def start(self):
+        command = ["pulseaudio", "-n", "--exit-idle-time=-1", "--daemonize=no"]
+        command += ["-L", "module-native-protocol-unix"]
+        command += ["-L", "module-null-sink sink_name=room rate=48000 norewinds=1"]
+        self.server = subprocess.Popen(command, stderr=subprocess.DEVNULL)
+        while subprocess.run(["pactl", "info"], capture_output=True).returncode:
+            assert self.server.poll() is None
+            time.sleep(0.05)
+
+    def stop(self):
+        self.server.kill()
+        self.server.wait()
+
+    def play(self, samples, wait=True):
+        player = subprocess.Popen(
+            ["pacat", "--rate=8000", "--channels=1", "--latency-msec=50"], stdin=subprocess.PIPE
+        )
+        player.stdin.write(pcm(samples))
+        player.stdin.close()
+        return player.wait() if wait else player
 
 
 @pytest.fixture
 def room(runtime, monkeypatch):
-    """A private sound server whose microphone hears what `paplay` plays."""
     if not (shutil.which("pulseaudio") and ctypes.util.find_library("portaudio")):
         pytest.skip("the virtual microphone needs pulseaudio and libportaudio2")
     monkeypatch.setenv("HOME", str(runtime))
     monkeypatch.setenv("PULSE_SERVER", f"unix:{runtime}/pulse/native")
-    command = ["pulseaudio", "-n", "--exit-idle-time=-1", "--daemonize=no"]
-    command += ["-L", "module-native-protocol-unix"]
-    command += ["-L", "module-null-sink sink_name=room rate=48000 norewinds=1"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as server:
-        try:
-            while subprocess.run(["pactl", "info"], capture_output=True).returncode:
-                assert server.poll() is None
-                time.sleep(0.05)
-            yield
-        finally:
-            server.kill()
+    room = Room()
+    room.start()
+    yield room
+    room.stop()
 
 
-def test_a_recording_played_into_the_microphone_is_dialled(room, spawn, tmp_path):
-    soundfile.write(
-        tmp_path / "call.wav", at_rate(scene(1.0, "two zero four one", 0.5), 48000), 48000
-    )
+def test_a_recording_played_into_the_microphone_is_dialled_and_the_prompt_is_not(room, spawn):
     assert "pulse" in oido("devices").stdout
-    assert_one_message(oido("serve", "--input", "mic:trumpet"), 1, "'trumpet'", "pulse")
     switchboard = spawn("switchboard", ready="ready")
     spawn("serve", "--input", "mic:pulse", ready="listening")
-    while Control().request("status")["time"] < 0.3:
-        time.sleep(0.05)
-    subprocess.run(["paplay", tmp_path / "call.wav"], check=True)
-    assert switchboard.stdout.readline() == b"Dialling 2041\n"
+    with Subscriber() as subscriber:
+        room.play(scene(0.5, "two zero four one", 0.5))
+        assert switchboard.stdout.readline() == b"Dialling 2041\n"
+        if shutil.which("espeak-ng"):  # it now says "Dialling 2 0 4 1" into the same room
+            events = until(Status, subscriber, state="paused")
+            events += until(Status, subscriber, state="listening") + until(Status, subscriber)
+            assert accepted(events) == ["two zero four one"]
+
+
+@pytest.mark.parametrize("how", ["unplugged", "stalled"])
+def test_a_microphone_that_is_missing_or_goes_away_is_picked_up_again(room, spawn, how):
+    room.stop()
+    spawn("serve", "--input", "mic:pulse", ready="no microphone")
+    with Subscriber() as subscriber:
+        assert "'pulse'" in until(Status, subscriber, state="no_microphone")[-1].fault
+        room.start()
+        until(Status, subscriber, state="listening")
+        room.play(scene(0.5, "four one two"))
+        if how == "stalled":
+            room.server.send_signal(signal.SIGSTOP)
+        else:
+            room.stop()
+        events = until(Status, subscriber, state="no_microphone") + until(Status, subscriber)
+        assert (len(of(Speech, events)), len(of(Result, events)), accepted(events)) == (1, 1, [])
+        if how == "stalled":
+            room.server.send_signal(signal.SIGCONT)
+        else:
+            room.start()
+        until(Status, subscriber, state="listening")
+        room.play(scene(0.5, "nine five three six", 0.5))
+        assert accepted(until(Result, subscriber)) == ["nine five three six"]
+
+
+def test_a_microphone_that_offers_only_stereo_at_44100_hz(room, monkeypatch):
+    sounddevice = microphone._sounddevice()
+    open_stream, opened = sounddevice._StreamBase, []
+
+    def fussy(**options):
+        if (options["samplerate"], options["channels"]) != (44100, 2):
+            raise sounddevice.PortAudioError("Invalid sample rate", -9997)
+        opened.append(options["samplerate"])
+        return open_stream(**options)
+
+    sounddevice._terminate()
+    sounddevice._initialize()
+    monkeypatch.setattr(sounddevice, "_StreamBase", fussy)
+    player = room.play(scene(0.5, "two zero four one"), wait=False)
+    heard = hear(Grammar("< $oido.digit >"), record("pulse", 3))
+    player.wait()
+    assert (opened, accepted(heard)) == ([44100], ["two zero four one"])
+
+
+def test_testing_a_silent_microphone(room):
+    tested = oido("devices", "--test", "pulse")
+    assert (tested.returncode, tested.stdout.splitlines()[1][:5]) == (1, "muted")
+    assert_one_message(oido("devices", "--test", "trumpet"), 1, "'trumpet'", "pulse")
+
+
+def test_levels_are_judged():
+    verdicts = [
+        judge_level((gain * said("one")).clip(-1, 1) + 0.01)[0] for gain in (0, 0.01, 1, 20)
+    ]
+    assert verdicts == ["muted", "too quiet", "good", "clipping"]
+
+
+def test_enrolling_at_the_microphone_asks_again_and_survives_a_kill(room, spawn, tmp_path):
+    arguments = (
+        "enroll",
+        "--out",
+        tmp_path / "m",
+        "--words",
+        "six",
+        "one",
+        "--takes",
+        1,
+        "--mic",
+        "pulse",
+    )
+    first = spawn(*arguments)
+    for samples, reply in ((30 * said("six")).clip(-1, 1), b"clipped"), (said("six"), b'"one"'):
+        assert b'"six"' in first.stdout.readline()
+        room.play(samples)
+        assert reply in first.stdout.readline()
+    first.kill()
+    second = spawn(*arguments)
+    assert b'"one"' in second.stdout.readline()
+    room.play(said("one"))
+    assert second.wait() == 0
+    assert accepted(hear(Grammar("< one | six >", tmp_path / "m"), scene("six", "one"))) == [
+        "six one"
+    ]
 
 
 @pytest.mark.parametrize("command", ["serve", "devices"])
@@ -54,7 +159,7 @@ def test_a_missing_portaudio_library(command, tmp_path, monkeypatch):
         "find = ctypes.util.find_library\n"
         "ctypes.util.find_library = lambda name: None if 'portaudio' in name else find(name)\n"
     )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     assert_one_message(oido(command), 1, "PortAudio", "libportaudio2")
 
 

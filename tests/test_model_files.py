@@ -1,19 +1,27 @@
+import contextlib
+import shutil
+import subprocess
+import sys
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 import pytest
 import toy_language
-from support import accepted, hear
+from hypothesis import given
+from hypothesis import strategies as st
+from support import accepted, hear, of
 
-from oido import ModelError
+from oido import ModelError, OidoError
 from oido.atomic import replacing
 from oido.decoder import Grammar, load_model
 from oido.decoder.archive import read_archive, write_archive
-from oido.decoder.model import save_model
+from oido.decoder.model_file import save_model
+from oido.events import Result
 
 SHIPPED = {name: Path(str(files("oido.models") / f"{name}.oido")) for name in ("en", "es")}
 STORED = Path(__file__).parent / "stored"
+KINDS = ["gaussians", "discrete", "network", "dtw", "itakura", "hmm", "ecgi"]
 
 
 @pytest.mark.parametrize("name", SHIPPED)
@@ -23,7 +31,7 @@ def test_shipped_models_are_under_5_mb_and_survive_saving(name, tmp_path):
     assert (tmp_path / "copy").read_bytes() == SHIPPED[name].read_bytes()
 
 
-@pytest.mark.parametrize("kind", ["gaussians", "network"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_models_of_format_1_still_work(kind):
     """These files stand for what users have stored. Never make them again."""
     grammar = Grammar(toy_language.GRAMMAR, STORED / f"format-1-{kind}.oido")
@@ -75,3 +83,49 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
         file.write(b"half of the n")
         raise KeyboardInterrupt
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_kill_9_in_mid_write_leaves_the_old_model(tmp_path):
+    shutil.copy(SHIPPED["es"], path := tmp_path / "m")
+    program = (
+        "import os, sys, pathlib; from oido.decoder import model_file\n"
+        "os.fsync = lambda _: os.kill(os.getpid(), 9)\n"
+        "model_file.save_model(model_file.load_model('en'), pathlib.Path(sys.argv[1]))"
+    )
+    assert subprocess.run([sys.executable, "-c", program, path]).returncode == -9
+    assert path.read_bytes() == SHIPPED["es"].read_bytes()
+
+
+def mutate(node, data):
+    """Replace one value somewhere in a header."""
+    key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
+    if isinstance(node[key], dict | list) and node[key] and data.draw(st.integers(0, 5)):
+        mutate(node[key], data)
+    else:
+        node[key] = data.draw(
+            st.sampled_from(
+                [0, 1, -1, 7, 10**6, 2**70, 1e300, -0.5, float("nan"), "", None, [], {}]
+            )
+        )
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data())
+def test_a_model_with_valid_checksums_and_wrong_content_is_refused_or_runs(tmp_path, kind, data):
+    header, arrays = read_archive(STORED / f"format-1-{kind}.oido")
+    name = data.draw(st.sampled_from(["", "", *arrays][: data.draw(st.sampled_from([1, 99]))]))
+    changes = [
+        np.ravel, np.transpose, np.zeros_like, np.negative, lambda a: a[..., None], lambda a: a.astype("f8"),
+        lambda a: a.astype("i1"), lambda a: np.atleast_1d(a)[1:], lambda a: np.atleast_1d(a)[..., :0],
+        lambda a: np.full(a.shape, 1e38, "f4"), lambda a: np.full(a.shape, 2**31 - 1),
+    ]  # fmt: skip
+    if name:
+        arrays[name] = data.draw(st.sampled_from(changes))(arrays[name])
+    else:
+        mutate(header, data)
+    write_archive(tmp_path / "m", header, arrays)
+    samples = toy_language.sing(["east"], np.random.default_rng(0))
+    with contextlib.suppress(OidoError):
+        results = of(Result, hear(Grammar(toy_language.GRAMMAR, tmp_path / "m"), samples))
+        assert all(0 <= result.confidence <= 1 for result in results)

@@ -1,6 +1,7 @@
 import pytest
 
 from oido import GrammarError
+from oido.decoder.spelling.demisyllables import demisyllables
 from oido.decoder.spelling.dictionary import parse_dictionary
 from oido.decoder.spelling.lexicon import Lexicon
 from oido.decoder.spelling.pronouncer import Pronouncer
@@ -28,6 +29,19 @@ def readings(model, word, dictionary=""):
 def test_spanish_spelling(entry):
     word, phones = entry.split()
     assert pronounce_spanish(word)[0] == tuple(phones)
+
+
+@pytest.mark.parametrize(
+    ("word", "units"),
+    [
+        ("sesenta", "se- -e se- -en ta- -a"),
+        ("cuatro", "kwa- -a tro- -o"),
+        ("seiscientos", "se- -e i- -is zje- -en to- -os"),
+        ("ocho", "o- -o co- -o"),
+    ],
+)
+def test_demisyllables(word, units):
+    assert demisyllables(pronounce_spanish(word)[0]) == tuple(units.split())
 
 
 def test_spanish_accepts_both_sides_of_the_atlantic(spanish):

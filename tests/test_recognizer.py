@@ -131,11 +131,11 @@ def test_audio_too_short_to_hold_a_word(digit_loop, length):
     [
         lambda samples: samples / 16,
         lambda samples: samples + 0.3,
-        lambda samples: np.column_stack((samples, samples)),
+        lambda samples: np.column_stack((samples, -samples)),
         lambda samples: np.concatenate((np.zeros(8000), samples, np.zeros(8000))),
         lambda samples: np.concatenate((np.full(100, np.nan), samples)),
     ],
-    ids=["faint", "offset", "stereo", "digital silence", "NaN"],
+    ids=["faint", "offset", "inverted channel", "digital silence", "NaN"],
 )
 def test_speech_from_the_first_sample_however_it_arrives(four_digits, alter):
     assert accepted(hear(four_digits, alter(said(EXTENSIONS[0])))) == EXTENSIONS[:1]
@@ -190,3 +190,22 @@ def test_spanish(spanish):
 def test_settings_out_of_range(digit_loop, options):
     with pytest.raises(OidoError):
         Recognizer(digit_loop, **options)
+
+
+def test_a_faint_rustle_before_the_speech_is_no_word(digit_loop):
+    rustle = said("six") / 300
+    assert (
+        accepted(hear(digit_loop, np.concatenate((rustle, said(EXTENSIONS[0]))))) == EXTENSIONS[:1]
+    )
+
+
+def test_a_fifth_digit_spoils_an_extension(four_digits):
+    assert accepted(hear(four_digits, scene("one", "two", "five", "nine", 0.06, "four", 1.0))) == []
+
+
+def test_a_fan_that_starts_does_not_hold_the_utterance_open(digit_loop):
+    samples = scene(1.0, EXTENSIONS[0], 6.0)
+    samples[12_000:] += 0.008 * np.random.default_rng(1).standard_normal(len(samples) - 12_000)
+    recognizer = Recognizer(digit_loop)
+    assert accepted(recognizer.feed(samples[:40_000])) == EXTENSIONS[:1]
+    assert recognizer.feed(samples[40_000:]) == [] and recognizer._utterance is None

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 from support import random_chunks, said
 
+from oido.decoder._layers import Dense, Stack
 from oido.decoder.gaussians import COST_SCALE, Gaussians
 from oido.decoder.neural import NeuralNet
 from oido.dsp.cepstra import CepstralFeatures
@@ -63,3 +64,20 @@ def test_the_shipped_network_is_small_and_looks_little_ahead(request, name, feat
     assert 0.8e6 < weights < 1.2e6
     steps_held_back = len(features) // 2 - len(model.acoustics.scorer().push(features))
     assert steps_held_back * model.step_s <= 0.15
+
+
+@pytest.mark.parametrize("columns", [1, 30, 192, 2048])
+@pytest.mark.parametrize("least", [-1, 0])
+def test_the_vector_kernel_equals_the_plain_one_and_the_formula(columns, least):
+    chance = np.random.default_rng(columns)
+    weights = chance.integers(-127, 128, (40, columns), np.int8)
+    weights[:2] = [[127], [-127]]  # the sums that come nearest to overflowing
+    scales, biases = chance.random((2, 40), np.float32) / 100
+    inputs = np.vstack((chance.uniform(least, 1, (3, columns)), np.ones(columns))).astype("f4")
+    vector, plain = (
+        Stack((Dense(weights, scales, biases, False, plain),), 0, 40).push(inputs)
+        for plain in (False, True)
+    )
+    scores = inputs @ weights.T * scales + biases
+    assert np.array_equal(vector, plain)
+    assert plain == approx(scores.max(axis=1, keepdims=True) - scores, abs=0.02 * columns**0.5)

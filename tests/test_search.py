@@ -8,13 +8,31 @@ from pytest import approx
 
 from oido.decoder._search import Graph, Search
 from oido.decoder.chain import Chain
-from oido.decoder.grammars.word_graph import WordGraph
-from oido.decoder.network import Spoken, build_network
+from oido.decoder.grammars.word_graph import Node
+from oido.decoder.network import Layout
 from oido.decoder.phones import Unit
 from oido.decoder.plain_search import plain_viterbi
+from oido.decoder.terms import Spoken, Term
 
 EMISSIONS = 12
 WORDS = "abc"
+
+
+def build_network(arcs, finals, pronunciations, pauses, word_cost, borrowed=None, **sharing):
+    """`arcs` give each word's target, or its target and cost; `finals` are costs."""
+    nodes = [
+        Node(
+            {Term(word): to if isinstance(to, tuple) else (to, 0.0) for word, to in own.items()},
+            final,
+            (borrowed or {}).get(number, ()),
+        )
+        for number, (own, final) in enumerate(zip(arcs, finals, strict=True))
+    ]
+    spoken = {
+        Term(word): [Spoken(Term(word), word, tuple(units)) for units in variants]
+        for word, variants in pronunciations.items()
+    }
+    return Layout(nodes, spoken, pauses, word_cost, **sharing).network()
 
 
 def random_unit(chance):
@@ -25,22 +43,26 @@ def random_unit(chance):
     return Unit("unit", emissions, tuple(arcs), ((size - 1, chance.random()),))
 
 
-def random_network(chance):
+def random_network(chance, **sharing):
     units = [random_unit(chance) for _ in range(4)]
     pronunciations = {
-        word: [
-            Spoken(word, tuple(chance.choice(units, chance.integers(1, 3))))
-            for _ in range(chance.integers(1, 3))
-        ]
+        word: [chance.choice(units, chance.integers(1, 4)) for _ in range(chance.integers(1, 3))]
         for word in WORDS
     }
-    nodes = chance.integers(1, 6)
+    nodes = int(chance.integers(1, 6))
     arcs = [
-        {word: int(chance.integers(nodes)) for word in WORDS if not node or chance.random() < 0.6}
-        for node in range(nodes)
+        {
+            w: (int(chance.integers(nodes)), chance.random())
+            for w in WORDS
+            if not n or chance.random() < 0.6
+        }
+        for n in range(nodes + 1)
     ]
-    graph = WordGraph(arcs, (chance.random(nodes) < 0.6).tolist())
-    return build_network(graph, pronunciations, [random_unit(chance)], 0.5, "test")
+    finals = [chance.random() if chance.random() < 0.6 else np.inf for _ in range(nodes)] + [np.inf]
+    borrowed = {int(chance.integers(nodes)): ((nodes, chance.random()),)}
+    return build_network(
+        arcs, finals, pronunciations, [random_unit(chance)], 0.5, borrowed, **sharing
+    )
 
 
 def random_costs(chance, steps):
@@ -69,26 +91,63 @@ def test_open_beam_equals_plain_viterbi():
         if sentences:
             cost, words = sentences[0]
             assert cost == approx(expected[0], rel=1e-5)
-            # Homophones tie, so the sounds are compared.
+            # Two words in either order can tie, so the sounds are compared.
             sounds = [unit for word, _, _ in words for unit in network.vocabulary[word].units]
             assert sounds == [u for word in expected[1] for u in network.vocabulary[word].units]
             compared += 1
     assert compared > 80
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_sharing_changes_no_sentence_and_no_cost(seed):
+    def best(**sharing):
+        chance = np.random.default_rng(seed)
+        network = random_network(chance, **sharing)
+        found = searched(network, random_costs(chance, 25), width=200).sentences()[:3]
+        return {text(network, words): cost for cost, words in found}
+
+    assert best() == approx(best(share_prefixes=False, share_suffixes=False), rel=1e-5)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_nbest_equals_enumeration(seed):
     chance = np.random.default_rng(seed)
-    spoken = {word: [Spoken(word, (random_unit(chance),))] for word in WORDS}
-    graph = WordGraph([*(dict.fromkeys(WORDS, n) for n in (1, 2, 3)), {}], [False] * 3 + [True])
-    network, costs = build_network(graph, spoken, [], 0, "test"), random_costs(chance, 14)
+    ending = random_unit(chance)
+    spoken = {word: [(random_unit(chance), ending)] for word in WORDS}
+    arcs = [*(dict.fromkeys(WORDS, n) for n in (1, 2, 3)), {}]
+    network, costs = (
+        build_network(arcs, [np.inf] * 3 + [0], spoken, [], 0),
+        random_costs(chance, 22),
+    )
     every = sorted(
-        (Chain([[spoken[w][0].units] for w in words], []).hmm.viterbi(costs)[0], "".join(words))
+        (Chain([spoken[w] for w in words], []).hmm.viterbi(costs)[0], "".join(words))
         for words in itertools.product(WORDS, repeat=3)
     )
     found = searched(network, costs, width=5).sentences()[:5]
     assert [text(network, words) for _, words in found] == [words for _, words in every[:5]]
     assert [cost for cost, _ in found] == approx([cost for cost, _ in every[:5]], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("starts", "later", "costs", "expected"),
+    [
+        (
+            "AAB",
+            "CD",
+            [(1, 9, 9), (2, 9, 9), (3, 9, 9), (9, 1, 9), (9, 9, 1)],
+            {"ACD": 3, "BCD": 5},
+        ),
+        ("AB", "C", [(0, 5, 9), (2, 0, 9), (9, 1, 0)], {"AC": 1, "BC": 2}),
+    ],
+)
+def test_two_best_of_small_networks(starts, later, costs, expected):
+    spoken = {}
+    for emission, word in enumerate(starts + later):
+        spoken.setdefault(word, []).append([Unit(word, (emission,), ((0, 0, 0.0),), ((0, 0.0),))])
+    arcs = [dict.fromkeys(starts, 1), *({word: n} for n, word in enumerate(later, 2)), {}]
+    network = build_network(arcs, [np.inf] * (len(arcs) - 1) + [0], spoken, [], 0)
+    found = searched(network, np.float32(costs).T.copy(), width=2).sentences()
+    assert {text(network, words): cost for cost, words in found} == expected
 
 
 def test_committed_words_are_a_prefix_of_every_later_answer():
@@ -111,8 +170,8 @@ def test_committed_words_are_a_prefix_of_every_later_answer():
 
 
 def word_loop(chance, words):
-    spoken = {str(n): [Spoken(str(n), (random_unit(chance),))] for n in range(words)}
-    return build_network(WordGraph([dict.fromkeys(spoken, 0)], [True]), spoken, [], 1, "test")
+    spoken = {str(n): [[random_unit(chance)]] for n in range(words)}
+    return build_network([dict.fromkeys(spoken, 0)], [0], spoken, [], 1)
 
 
 @pytest.mark.parametrize("spread", [0, 1])

@@ -40,13 +40,14 @@ def sung():
         ("manifest.tsv", []),
         ("words.mlf", ["--algorithm", "viterbi", "--topology", "bakis", "--states", 4]),
         ("manifest.tsv", ["--topology", "skip", "--tied-states", 0]),
+        ("manifest.tsv", ["--emissions", "discrete"]),
     ],
 )
-def test_a_trained_gaussian_model_recognises_a_new_sentence(toy, tmp_path, corpus, options):
+def test_a_trained_model_recognises_a_new_sentence(toy, tmp_path, corpus, options):
     process = oido(*arguments(toy, tmp_path / "toy.oido", corpus), *options)
     assert process.returncode == 0, process.stderr
     fits = [float(fit) for fit in re.findall(r"log likelihood (\S+)", process.stderr)]
-    assert fits[-1] > fits[0] + 2
+    assert fits[9] > fits[0] + 2
     grammar = Grammar(toy_language.GRAMMAR, tmp_path / "toy.oido")
     assert accepted(hear(grammar, sung())) == [" ".join(SENTENCE)]
     recognizer = Recognizer(grammar)
@@ -91,7 +92,7 @@ def test_tying_separates_only_the_contexts_that_differ():
         ("t", 0): {("#", "a"): frames(11)},
         ("m", 0): {("#", "a"): frames(-10)},
     }
-    untied = monophones("aptm", 1, "linear")
+    untied = monophones(dict.fromkeys("aptm", 1), "linear")
     phones = tie_states(untied, sums, untied.emission_count + 1, np.array([0.01]))
     after_p, after_t, after_m = (phones.units((phone, "a"))[1] for phone in "ptm")
     assert after_p is after_t is not after_m

@@ -24,11 +24,12 @@ _ROUNDS = 3
 def train_discrete(model: PhoneModel, examples: Sequence[Example], algorithm: str) -> PhoneModel:
     cepstra = [cepstra_of(example, model.front_end, model.prior_shape) for example in examples]
     sample: Floats = np.concatenate(cepstra)
-    sample = sample[:: 1 + len(sample) // _CODEBOOK_FRAMES]
+    frames = len(sample)
+    sample = sample[:: 1 + frames // _CODEBOOK_FRAMES]
     codebooks = {name: lbg(sample[:, columns], _ENTRIES[name]) for name, columns in STREAMS.items()}
     symbols: list[dict[str, Ints]] = [
-        {name: nearest(frames[:, STREAMS[name]], codebooks[name]) for name in STREAMS}
-        for frames in cepstra
+        {name: nearest(own[:, STREAMS[name]], codebooks[name]) for name in STREAMS}
+        for own in cepstra
     ]
     acoustics = model.acoustics
     for number in range(1, _ROUNDS + 1):
@@ -49,7 +50,5 @@ def train_discrete(model: PhoneModel, examples: Sequence[Example], algorithm: st
             rows = [floor_probabilities(row / row.sum(), _LEAST_PROBABILITY) for row in table]
             arrays[f"{name}.costs"] = -np.log(np.transpose(rows)).astype(np.float32, order="C")
         acoustics = Discrete(arrays, model.front_end.bands)
-        report(
-            f"Discrete round {number} of {_ROUNDS}: log likelihood {fit / sum(map(len, cepstra)):.2f} a frame"
-        )
+        report(f"Discrete round {number} of {_ROUNDS}: log likelihood {fit / frames:.2f} a frame")
     return replace(model, acoustics=acoustics)

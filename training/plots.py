@@ -42,7 +42,7 @@ def plot_tradeoff(sets: Mapping[str, Sequence[Attempt]], threshold: float, path:
 
 
 def plot_recognition(samples: Floats, events: Sequence[Event], title: str, path: Path) -> None:
-    """The spectrogram with each utterance's endpoints, and below it when each word was committed."""
+    """The spectrogram with the endpoints, and below it when each word was committed."""
     seconds = max(len(samples) / RATE_HZ, 0.1)
     figure = Figure(figsize=(min(40, max(10, 2.5 * seconds)), 5), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))

@@ -21,6 +21,7 @@ from oido.training.synthesis import NUMBER_WORDS
 
 _TRIALS_PER_SIDE = 4
 _NAME_GRAMMAR_SHARE = 0.25
+_JOINED_DIGITS_SHARE = 0.15
 _DIGIT_GRAMMAR_SHARE = 0.45
 _LARGEST_LIST = 300
 _LEAST_PHONES = 4  # of words cut from a sentence; anything shorter is mostly a blur
@@ -81,6 +82,12 @@ class _Trials:
         digits = NUMBER_WORDS.get(model.language.code, [])[:11]
         self._digits = [word for word in digits if self._pronouncer.pronounce(word)]
         self._numbers = [phrase for item in held_out for phrase in self._numbers_of(item)]
+        self._lone_digits = [
+            _Phrase(run.item, n, n) for run in self._numbers for n in range(run.first, run.last + 1)
+        ]
+        self._numbers += (
+            self._draw(self._lone_digits, len(self._numbers) // 2) if self._numbers else []
+        )
 
     def next_round(self) -> Iterator[bool]:
         """Try one grammar on speech inside it, speech outside it and noise."""
@@ -89,6 +96,9 @@ class _Trials:
             yield from self._name_round()
             return
         phrases = self._single_words if chance.random() < 0.5 else self._phrases
+        if self._lone_digits and chance.random() < _JOINED_DIGITS_SHARE:
+            yield from self._joined_round()
+            return
         if self._numbers and chance.random() < _DIGIT_GRAMMAR_SHARE:
             text, inside = self._digit_grammar()
         else:
@@ -100,7 +110,7 @@ class _Trials:
         yield from self._judge(grammar, self._surroundings.noise(2 * RATE_HZ), ())
 
     def _name_round(self) -> Iterator[bool]:
-        """As at a switchboard: most words are given, and one is chosen from a list that may lack it."""
+        """As at a switchboard: most words are given, and one comes from a list that may lack it."""
         others = self._draw(
             self._single_words, round(_LARGEST_LIST ** self._chance.uniform(0.5, 1))
         )
@@ -112,9 +122,25 @@ class _Trials:
                 text = " ".join([*words[:place], f"( {' | '.join(listed)} )", *words[place + 1 :]])
                 yield from self._judge(Grammar(text, self._model), self._say(phrase), phrase.words)
 
-    def _say(self, phrase: _Phrase) -> Floats:
+    def _joined_round(self) -> Iterator[bool]:
+        """Long numbers, in which one digit may be misheard while all the others fit well."""
+        length, digit = int(self._chance.integers(2, 9)), f"( {' | '.join(self._digits)} )"
+        grammar = Grammar(
+            digit * length if self._chance.random() < 0.6 else f"< {digit} >", self._model
+        )
+        for _ in range(_TRIALS_PER_SIDE):
+            phrases = self._draw(self._lone_digits, length)
+            yield from self._judge(
+                grammar, self._say(*phrases), sum((p.words for p in phrases), ())
+            )
+
+    def _say(self, *phrases: _Phrase) -> Floats:
         chance, front_end = self._chance, self._model.front_end
-        samples, _ = cut_words(phrase.item, phrase.first, phrase.last, front_end, chance)
+        cuts = [cut_words(p.item, p.first, p.last, front_end, chance)[0] for p in phrases]
+        peak = max(np.abs(cut).max() for cut in cuts)
+        samples: Floats = np.concatenate(
+            [cut * (peak / (np.abs(cut).max() + 1e-6)) for cut in cuts]
+        )
         if chance.random() < 0.6:
             return self._surroundings.apply(change_speed(samples, chance)[0])
         return samples

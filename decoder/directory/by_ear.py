@@ -9,7 +9,7 @@ from oido.decoder.model import Model
 from oido.decoder.phone_loop import phone_loop
 from oido.decoder.phone_model import PhoneModel
 from oido.dsp.arrays import Floats
-from oido.dsp.frontend import FrontEnd
+from oido.dsp.frontend import EMPHASISED_MAGNITUDE, FrontEnd
 from oido.dsp.resample import resample
 from oido.dsp.samples import Mono
 from oido.errors import AudioError, ModelError
@@ -29,8 +29,9 @@ def phones_in_file(path: Path, model: Model) -> list[str]:
 def phones_in(samples: Floats, model: Model, source: str) -> list[str]:
     if not isinstance(model, PhoneModel):
         raise ModelError("an enrolled model has no phones; enrol the name as a word")
-    listener = model.listener()
-    costs = listener.push(FrontEnd(model.front_end).push(samples))
+    frames = FrontEnd(model.front_end).push(np.pad(samples, (0, model.front_end.window_samples)))
+    listener = model.listener(frames[[frames[:, EMPHASISED_MAGNITUDE].argmax()]])
+    costs = listener.push(frames)
     if not (phones := phone_loop(model.phones).spell(np.concatenate((costs, listener.flush())))):
         raise AudioError(f"{source}: no speech was heard")
     return phones

@@ -12,7 +12,7 @@ _Move = tuple[int, int, int]  # test frames, template frames, and the weight of 
 class Productions(NamedTuple):
     steps: tuple[tuple[_Move, ...], ...]
     first_weight: int
-    # Every path weighs so much for each frame of the test and of the template; (0, 0) if they differ.
+    # A path's weight for each frame of the test and of the template; (0, 0) if paths differ.
     divisor: tuple[int, int]
 
 

@@ -52,7 +52,7 @@ class Enrolment:
     def add(
         self, word: str, samples: ArrayLike, rate: int = RATE_HZ, *, strict: bool = False
     ) -> str | None:
-        """Trim a recording and keep it, safe from a crash. Return what is wrong with it, if anything.
+        """Trim a recording and keep it, safe from a crash. Return its flaw, if it has one.
 
         A silent or overlong take is never kept; if `strict`, nor is any other with a flaw.
         """

@@ -1,0 +1,144 @@
+"""CPU, memory and start-up of the daemon beside PocketSphinx, and how they grow with the job."""
+
+import random
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import soxr
+import sphinx
+from harness import daemon, dev_set, digit_strings, in_room, joined, pcm, publish, speak, wanted
+from microphone import loudspeaker, virtual_microphone
+from offices import Office
+
+from oido.dsp.arrays import Floats
+from oido.dsp.resample import RATE_HZ
+
+_DIGIT = "<d> = zero | oh | one | two | three | four | five | six | seven | eight | nine;"
+_PAUSE_S = 0.3
+_IDLE_S = 20
+
+
+def jsgf(folder: Path, rules: str) -> Path:
+    (folder / "task.gram").write_text(f"#JSGF V1.0;\ngrammar task;\n{rules}\n")
+    return folder / "task.gram"
+
+
+def ours(
+    grammar: Path, speech: Sequence[Floats], pause_s: float = _PAUSE_S
+) -> tuple[float, float, float]:
+    """Return ms of CPU a second of speech, MB and seconds to ready. The pauses' CPU counts too."""
+    audio = np.concatenate([in_room(each, 0, pause_s) for each in speech])
+    data = pcm(soxr.resample(audio, RATE_HZ, sphinx.RATE_HZ))
+    with daemon("--input", "-", "--grammar", grammar) as served:
+        began = served.cpu_s()
+        served.write(data)
+        served.wait_until_heard(len(audio) / RATE_HZ)
+        cpu_ms = 1000 * (served.cpu_s() - began) / (sum(map(len, speech)) / RATE_HZ)
+        return cpu_ms, served.megabytes(), served.ready_s
+
+
+def theirs(grammar: Path, speech: Sequence[Floats]) -> tuple[float, float]:
+    """It is given the utterances already cut, and so does no endpointing."""
+    files = [grammar.with_name(f"{number}.raw") for number in range(len(speech))]
+    for file, samples in zip(files, speech, strict=True):
+        file.write_bytes(pcm(soxr.resample(samples, RATE_HZ, sphinx.RATE_HZ)))
+    cpu_s, kilobytes = subprocess.check_output(
+        [sys.executable, sphinx.__file__, grammar, *files]
+    ).split()
+    return 1000 * float(cpu_s) / (sum(map(len, speech)) / RATE_HZ), int(kilobytes) * 1024 / 1e6
+
+
+def name_task(size: int, chance: random.Random) -> tuple[str, list[Floats]]:
+    names = [name.lower() for name in Office.draw("en", size, chance).staff]
+    speech = [speak(f"call {chance.choice(names)}", "rms") for _ in range(60)]
+    return f"public <call> = call ( {' | '.join(names)} );", speech
+
+
+def cost_table(folder: Path) -> None:
+    digits = f"{_DIGIT} public <n> = <d> <d> <d> <d>;", [c.samples for c in digit_strings(90, 4)]
+    tasks = {
+        "four digits (real)": digits,
+        "1,000 names (synthetic)": name_task(1000, random.Random(0)),
+    }
+    rows = []
+    for title, (rules, speech) in tasks.items():
+        grammar = jsgf(folder, rules)
+        runs = [(*ours(grammar, speech), *theirs(grammar, speech)) for _ in range(3)]
+        cpu_ms, megabytes, ready_s, their_ms, their_megabytes = map(median, zip(*runs, strict=True))
+        rows.append(
+            [
+                title,
+                cpu_ms,
+                their_ms,
+                their_ms / cpu_ms,
+                megabytes,
+                their_megabytes,
+                f"{ready_s:.2f}",
+            ]
+        )
+    heading = (
+        "grammar",
+        "oido, ms of CPU a second",
+        "PocketSphinx",
+        "times less",
+        "oido, MB",
+        "PocketSphinx, MB",
+        "seconds to ready",
+    )
+    publish("cost", heading, rows)
+
+
+def growth_table(folder: Path) -> None:
+    rows = []
+    for size in (150, 1500):
+        rules, speech = name_task(size, random.Random(0))
+        rows.append([f"{size} names", *ours(jsgf(folder, rules), speech)[:2]])
+    strings = dev_set("en-strings")[:54]
+    loop = jsgf(folder, f"{_DIGIT} public <n> = <d>+;")
+    for seconds in (2.5, 25):
+        samples = joined(strings).samples
+        speech = np.array_split(samples, round(len(samples) / RATE_HZ / seconds))
+        rows.append([f"utterances of {seconds} s", *ours(loop, speech, 0.4 * seconds + 1)[:2]])
+    publish("growth", ("job", "ms of CPU a second of speech", "MB"), rows)
+
+
+def live_table() -> None:
+    speech = np.concatenate([in_room(c.samples, 0, _PAUSE_S) for c in digit_strings(20, 4)])
+    sounds = {"quiet room": in_room(speech[:0], 0, _IDLE_S + 5), "steady speech": speech}
+    rows = []
+    for title, samples in sounds.items():
+        with virtual_microphone(), daemon("--input", "mic") as served, loudspeaker() as player:
+            assert player.stdin
+            data = pcm(samples)[: (_IDLE_S + 4) * 2 * RATE_HZ]
+            writer = threading.Thread(target=player.stdin.write, args=[data])
+            writer.start()
+            time.sleep(3)
+            began = served.cpu_s()
+            time.sleep(_IDLE_S)
+            share = (served.cpu_s() - began) / _IDLE_S
+            rows.append([title, f"{100 * share:.2f}", served.megabytes(), f"{served.ready_s:.2f}"])
+            writer.join()
+    publish(
+        "live", ("at a 48 kHz stereo microphone", "% of a core", "MB", "seconds to ready"), rows
+    )
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        if wanted("cost"):
+            cost_table(Path(folder))
+        if wanted("growth"):
+            growth_table(Path(folder))
+    if wanted("live"):
+        live_table()
+
+
+if __name__ == "__main__":
+    main()

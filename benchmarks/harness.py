@@ -1,0 +1,150 @@
+"""What the benchmarks share: their arguments, audio, a daemon to measure, and tables for docs/."""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from oido.clients import Control, Subscriber
+from oido.dsp.arrays import Floats
+from oido.dsp.resample import RATE_HZ
+from oido.training.audio_cache import load_audio
+from oido.training.corpus import read_corpus
+
+DOCS = Path(__file__).parents[1] / "docs"
+OIDO = [sys.executable, "-m", "oido.cli"]
+
+
+@dataclass(frozen=True)
+class Clip:
+    samples: Floats
+    words: tuple[str, ...]
+    speaker: str = ""
+
+
+@cache
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("dev", type=Path, help="the corpus's dev folder")
+    parser.add_argument("--write", action="store_true", help="put the tables into docs/")
+    parser.add_argument("--only", nargs="+", metavar="TABLE", help="make only these tables")
+    return parser.parse_args()
+
+
+def wanted(table: str) -> bool:
+    return not arguments().only or table in arguments().only
+
+
+@cache
+def dev_set(name: str) -> list[Clip]:
+    recordings = read_corpus(arguments().dev / name)
+    return [Clip(load_audio(r.audio), r.words, r.speaker) for r in recordings]
+
+
+def joined(clips: Sequence[Clip], gap_s: float = 0) -> Clip:
+    pieces = [np.pad(clip.samples, (0, round(gap_s * RATE_HZ))) for clip in clips]
+    return Clip(np.concatenate(pieces), sum((clip.words for clip in clips), ()), clips[0].speaker)
+
+
+def digit_strings(count: int, length: int, gap_s: float = 0) -> list[Clip]:
+    """Single telephone digits of one speaker at a time, joined."""
+    chance, clips = np.random.default_rng(length), dev_set("en-digits-phone")
+    voices = [[c for c in clips if c.speaker == s] for s in sorted({c.speaker for c in clips})]
+    chosen = (voices[number % len(voices)] for number in range(count))
+    return [
+        joined([own[i] for i in chance.integers(len(own), size=length)], gap_s) for own in chosen
+    ]
+
+
+def in_room(samples: Floats, lead_s: float, trail_s: float, seed: int = 0) -> Floats:
+    """With pauses around it, and the faint hiss of a quiet room."""
+    padded = np.pad(samples, (round(lead_s * RATE_HZ), round(trail_s * RATE_HZ)))
+    return padded + 1e-4 * np.random.default_rng(seed).standard_normal(len(padded), np.float32)
+
+
+def pcm(samples: Floats) -> bytes:
+    return bytes((samples.clip(-1, 1) * 32767).astype("<i2").tobytes())
+
+
+def speak(text: str, voice: str, words_a_minute: int = 160) -> Floats:
+    """`voice` is one of espeak-ng's, or flite's "rms"."""
+    with tempfile.NamedTemporaryFile(suffix=".wav") as file:
+        espeak = ["espeak-ng", "-v", voice, "-s", str(words_a_minute), "-a", "70", "-w", file.name]
+        flite = ["flite", "-voice", voice, "-o", file.name, "-t"]
+        subprocess.run([*(flite if voice == "rms" else espeak), text], check=True)
+        return load_audio(Path(file.name))
+
+
+@dataclass(frozen=True)
+class Daemon:
+    process: subprocess.Popen[bytes]
+    ready_s: float
+    ports: dict[str, int]
+    events: Subscriber
+    control: Control
+    endpoints: tuple[str, str]
+
+    def cpu_s(self) -> float:
+        """Of all its threads, to the nanosecond."""
+        tasks = Path(f"/proc/{self.process.pid}/task").glob("*/schedstat")
+        return sum(int(task.read_text().split()[0]) for task in tasks) / 1e9
+
+    def megabytes(self) -> float:
+        return float(psutil.Process(self.process.pid).memory_info().rss / 1e6)
+
+    def write(self, data: bytes) -> None:
+        assert self.process.stdin
+        self.process.stdin.write(data)
+        self.process.stdin.flush()
+
+    def wait_until_heard(self, seconds: float) -> None:
+        while self.control.request("status")["time"] < seconds - 0.001:
+            time.sleep(0.02)
+
+
+@contextmanager
+def daemon(*options: object) -> Iterator[Daemon]:
+    with tempfile.TemporaryDirectory(prefix="oido-") as folder:
+        events, control = f"ipc://{folder}/events", f"ipc://{folder}/control"
+        command = [*OIDO, "serve", "--events", events, "--control", control, *map(str, options)]
+        began = time.monotonic()
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            assert process.stderr
+            try:
+                greeting = next(line.decode() for line in process.stderr if b"listening" in line)
+                ready_s = time.monotonic() - began
+                ports = {
+                    name: int(port) for name, port in re.findall(r"(\w+) at [\d.]+:(\d+)", greeting)
+                }
+                with Subscriber(events, control) as subscriber:
+                    yield Daemon(
+                        process, ready_s, ports, subscriber, Control(control), (events, control)
+                    )
+            finally:
+                process.terminate()
+
+
+def publish(name: str, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table and, if asked, put it between the marks of that name in docs/."""
+
+    def line(cells: Sequence[object]) -> str:
+        shown = (f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells)
+        return f"| {' | '.join(shown)} |\n"
+
+    table = line(heading) + "|---" + "|--:" * (len(heading) - 1) + "|\n" + "".join(map(line, rows))
+    print(table, flush=True)
+    opening, closing = f"<!-- {name} -->\n", f"<!-- /{name} -->"
+    for page in DOCS.glob("*.md") if arguments().write else ():
+        before, found, rest = page.read_text().partition(opening)
+        if found:
+            page.write_text(before + opening + table + rest[rest.index(closing) :])

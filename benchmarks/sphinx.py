@@ -1,0 +1,38 @@
+"""PocketSphinx with its stock English model. As a program, it measures itself on a file of PCM."""
+
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from pocketsphinx import Decoder
+
+RATE_HZ = 16_000
+
+
+def open_decoder(jsgf: str, **options: Any) -> Any:
+    decoder = Decoder(lm=None, loglevel="FATAL", **options)
+    decoder.add_jsgf_string("task", jsgf)
+    decoder.activate_search("task")
+    return decoder
+
+
+def decode(decoder: Any, audio: bytes) -> tuple[str, ...]:
+    decoder.start_utt()
+    decoder.process_raw(audio, full_utt=True)
+    decoder.end_utt()
+    return tuple(decoder.hyp().hypstr.split()) if decoder.hyp() else ()
+
+
+def main(grammar: str, *recordings: str) -> None:
+    """Print the seconds of CPU spent decoding, and the resident kilobytes."""
+    decoder = open_decoder(Path(grammar).read_text())
+    began = time.process_time()
+    for recording in recordings:
+        decode(decoder, Path(recording).read_bytes())
+    resident = Path("/proc/self/status").read_text().partition("VmRSS:")[2].split()[0]
+    print(time.process_time() - began, resident)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,17 @@
+"""Gives back memory that loading has left behind."""
+
+import ctypes
+import gc
+from contextlib import suppress
+
+
+def trim() -> None:
+    gc.collect()
+    with suppress(AttributeError):  # only glibc has it
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def unload_alsa_plugins() -> None:
+    """Listing devices loads every ALSA plugin, one of which brings in all of FFmpeg."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libasound.so.2").snd_config_update_free_global()

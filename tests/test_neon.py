@@ -1,0 +1,26 @@
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.mark.skipif(
+    not (shutil.which("aarch64-linux-gnu-gcc") and shutil.which("qemu-aarch64")),
+    reason="needs gcc-aarch64-linux-gnu and qemu-user",
+)
+def test_neon_gives_the_very_bits_that_this_machine_does(tmp_path):
+    def run(compiler, *runner):
+        flags = "-O3", "-ffp-contract=off", "-static", "-I", ROOT / "decoder", "-I", ROOT / "dsp"
+        subprocess.run(
+            [compiler, *flags, ROOT / "tests" / "dense_kernels.c", "-o", tmp_path / "k"], check=True
+        )
+        return subprocess.check_output([*runner, tmp_path / "k"], text=True).split()
+
+    # The Zero 2's processor, which has no dot-product instructions.
+    assert run("aarch64-linux-gnu-gcc", "qemu-aarch64", "-cpu", "cortex-a53") == [
+        "neon",
+        run("gcc")[1],
+    ]

@@ -1,0 +1,46 @@
+"""Floors on real speech. They run only where the corpus is; benchmarks/ gives the full figures."""
+
+from statistics import fmean
+
+import pytest
+
+from oido import models
+from oido.decoder import Grammar
+from oido.decoder.verdict import DEFAULT_THRESHOLD
+from oido.training.audio_cache import load_audio
+from oido.training.corpus import read_corpus
+from oido.training.evaluation import attempt
+
+
+def share(outcome, folder, grammar, threshold):
+    attempts = (
+        attempt(grammar, load_audio(r.audio), r.words, threshold) for r in read_corpus(folder)
+    )
+    return 100 * fmean(each.outcome() == outcome for each in attempts)
+
+
+@pytest.mark.parametrize(
+    ("name", "floor"),
+    [
+        ("en-digits-phone", 91),
+        ("en-digits-crowd", 96),
+        ("en-strings", 96),
+        ("en-words", 91),
+        ("es-numbers", 94),
+        ("es-phrases", 89),
+        ("es-words", 89),
+    ],
+)
+def test_accuracy_with_rejection_off(corpus, name, floor):
+    grammar = Grammar.from_file(corpus / "dev" / name / "task.gram", name[:2])
+    assert share("right", corpus / "dev" / name, grammar, 0) >= floor
+
+
+@pytest.mark.parametrize(("name", "most"), [("en-other", 5), ("noise", 2)])
+def test_what_nobody_asked_for_is_refused(corpus, name, most):
+    folder = corpus / "dev" / name
+    assert (
+        share("wrong", folder, Grammar.from_file(folder / "task.gram"), DEFAULT_THRESHOLD) <= most
+    )
+    four_digits = Grammar.from_file(models.FOLDER / "en-extension.gram")
+    assert share("wrong", folder, four_digits, DEFAULT_THRESHOLD) == 0

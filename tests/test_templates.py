@@ -1,0 +1,121 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from oido.decoder._search import Graph, Search
+from oido.decoder.grammars.word_graph import Node
+from oido.decoder.network import Layout
+from oido.decoder.phones import Unit
+from oido.decoder.templates import (
+    aesa,
+    band,
+    by_mean,
+    by_vote,
+    condense,
+    dtw,
+    level_building,
+    multiedit,
+    one_pass,
+    parallelogram,
+    two_level,
+)
+from oido.decoder.terms import Spoken, Term
+
+
+def grid(test, template):
+    return np.array([[float(a != b) for b in template] for a in test])
+
+
+@pytest.mark.parametrize(
+    ("test", "template", "expected"),
+    [
+        ("0123456789", "02468", (5, 5 / 15, 5 / 10)),
+        ("02468", "0123456789", (5, 5 / 15, math.inf)),
+        ("a", "b", (1, 1, 1)),
+        ("cosas", "casos", (2, 3 / 10, 2 / 5)),
+    ],
+)
+def test_production_sets(test, template, expected):
+    assert [dtw(grid(test, template), p) for p in ("plain", "1-2-1", "asymmetric")] == approx(
+        expected
+    )
+
+
+def test_sakoe_chiba_limits_the_slope():
+    assert dtw(np.ones((5, 9)), "sakoe-chiba") == approx(1)
+    assert dtw(np.ones((5, 10)), "sakoe-chiba") == math.inf
+
+
+def test_windows():
+    assert parallelogram(5, 5).sum() == 9
+    assert np.argwhere(parallelogram(3, 5)).tolist() == [[0, 0], [1, 2], [2, 4]]
+    assert dtw(np.zeros((3, 6)), window=parallelogram(3, 6)) == math.inf
+    late = grid("aaaab", "abbbb")
+    assert [dtw(late, "plain", window=band(5, 5, width)) for width in (1, 2, 4)] == [3, 2, 0]
+
+
+def test_relaxed_ends_and_the_local_minimum_band():
+    inner = grid("bcd", "abcde")
+    assert [dtw(inner, "asymmetric", relax=r, normalise=False) for r in (0, 1)] == [2, 0]
+    assert [dtw(grid("abc", "aabbc"), "asymmetric", follow=f) for f in (1, 2)] == [math.inf, 0]
+
+
+def test_decision_rules():
+    distances, labels = [1, 9, 2, 3], "AABB"
+    assert [by_vote(distances, labels, k) for k in (1, 2, 3)] == ["A", "A", "B"]
+    assert by_mean(distances, labels, 2) == "B"
+
+
+def apart(points):
+    return np.abs(np.subtract.outer(points, points))
+
+
+def test_aesa():
+    points, measured = [0, 4, 10, 20], []
+    assert aesa(lambda n: measured.append(points[n]) or abs(points[n] - 9), apart(points)) == (2, 1)
+    assert measured == [0, 10]
+
+
+def test_condensing_and_multiedit():
+    assert condense(apart([0, 1, 2, 8, 9]), "AAABB") == [0, 3]
+    points = [0, 1, 2, 3, 4, 5, 20, 21, 22, 23, 24, 25, 22.5, 50]
+    kept = multiedit(apart(points), "A" * 6 + "B" * 6 + "AC")
+    assert 12 not in kept and {0, 13} <= set(kept)
+
+
+def test_connected_words():
+    grids = [grid("uunoddostrees", word) for word in ("uno", "dos", "tres")]
+    assert one_pass(grids, skip=False) == (0, ((0, 4), (1, 8), (2, 13)))
+    assert one_pass(grids, 1, skip=False).cost == 3
+    assert [m.cost for m in level_building(grids, 5, skip=False)] == [8, 3, 0, 7, math.inf]
+    assert one_pass([grid("no", w) for w in ("uno", "dos", "tres")], skip=False).cost == math.inf
+
+
+def by_the_one_search(grids, penalty):
+    spoken, first = {}, 0
+    for number, size in enumerate(each.shape[1] for each in grids):
+        arcs = tuple((j, to, 0.0) for j in range(size) for to in range(j, min(size, j + 3)))
+        unit = Unit("", tuple(range(first, first := first + size)), arcs, ((size - 1, 0.0),))
+        spoken[Term(str(number))] = [Spoken(Term(str(number)), str(number), (unit,))]
+    network = Layout([Node(dict.fromkeys(spoken, (0, 0.0)), 0)], spoken, [], penalty).network()
+    search = Search(Graph(network), np.inf, 1000, 1)
+    for costs in np.hstack(grids).astype("f4"):
+        search.advance(costs)
+    cost, words = search.sentences()[0]
+    return cost, tuple((word, end) for word, _, end in words)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_one_pass_two_level_level_building_and_the_search_agree(seed):
+    chance = np.random.default_rng(seed)
+    frames, penalty = chance.integers(4, 16), chance.random()
+    grids = [chance.random((frames, chance.integers(1, 7))) for _ in range(3)]
+    cost, words = one_pass(grids, penalty)
+    for other in (
+        two_level(grids, penalty),
+        min(level_building(grids, frames, penalty)),
+        by_the_one_search(grids, penalty),
+    ):
+        assert other == (approx(cost, rel=1e-5), words)
