@@ -1,6 +1,8 @@
 # Each target makes the virtual environment and builds the package when it has to.
 PYTHON ?= python3
 CORPUS ?= ../shared/corpus
+BENCHMARKS ?= cost delay calls switchboard enrolment units soak
+EXAMPLES ?= 1000
 BIN := .venv/bin
 
 FOLDERS := cli clients common daemon decoder dsp models training
@@ -11,7 +13,7 @@ INSTALLED := .venv/installed-$(FILE_LIST)
 # mypy can follow the package-dir mapping only in the strict editable mode.
 INSTALL := $(BIN)/pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: install demo test lint models accuracy bench clean
+.PHONY: install demo test lint models accuracy bench fuzz clean
 
 install: $(INSTALLED)
 
@@ -24,17 +26,29 @@ test: .venv/extra-dev
 lint: .venv/extra-dev .venv/extra-train
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy -p oido
+	$(BIN)/mypy benchmarks examples
 
 models: .venv/extra-train
 	OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} \
 		$(BIN)/oido train --shipped $(CORPUS)/train --out models --work build/training
 
 accuracy: .venv/extra-bench
-	$(BIN)/python benchmarks/accuracy.py $(CORPUS)/dev --write docs/accuracy.md
+	$(BIN)/python benchmarks/accuracy.py $(CORPUS)/dev --write
 
 bench: .venv/extra-bench
-	$(BIN)/python benchmarks/cost.py $(CORPUS)/dev
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py $(CORPUS)/dev --write || exit; done
+
+# The property tests, with many more examples, over compiled code built with AddressSanitizer.
+fuzz:
+	rm -rf build/fuzz build/lib* build/temp*
+	$(PYTHON) -m venv build/fuzz
+	CFLAGS="-fsanitize=address -g" LDFLAGS=-fsanitize=address \
+		build/fuzz/bin/pip install --quiet '.[dev]'
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so)" ASAN_OPTIONS=detect_leaks=0 \
+		PYTHONMALLOC=malloc OIDO_EXAMPLES=$(EXAMPLES) build/fuzz/bin/pytest --timeout 1800 \
+		-k 'any_ or random or checksums or search or scorers or front_end'
+	rm -rf build/lib* build/temp*
 
 clean:
 	rm -rf .venv build *.egg-info */_*.c

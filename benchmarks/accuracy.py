@@ -173,7 +173,9 @@ def _loud(samples: Floats) -> Floats:
 
 ALTERATIONS: dict[str, Callable[[Floats], Floats]] = {
     "as recorded": lambda s: s,
-    "24 dB lower, in 16 bits": lambda s: np.round(s * 10 ** (-24 / 20) * 32768) / 32768,
+    "24 dB lower, in 16 bits": lambda s: np.asarray(
+        np.round(s * 10 ** (-24 / 20) * 32768) / 32768, np.float32
+    ),
     "GSM": lambda s: through_codec(s, "GSM610"),
     "mu-law": lambda s: through_codec(s, "ULAW"),
     "dead first channel": lambda s: np.column_stack((0 * s, s)),

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from harness import dev_set, in_room, joined, publish, speak, wanted
+from harness import Clip, dev_set, in_room, joined, publish, speak, wanted
 from offices import VOICES, Office, lexicon_names
 
 from oido import config
@@ -114,7 +114,8 @@ def size_table(folder: Path) -> None:
 
 def check_table() -> None:
     chance, clips = np.random.default_rng(0), dev_set("en-digits-phone")
-    speakers, codes = sorted({clip.speaker for clip in clips}), []
+    speakers = sorted({clip.speaker for clip in clips})
+    codes: list[Clip] = []
     while len(codes) < _CODES:
         own = [clip for clip in clips if clip.speaker == speakers[len(codes) % len(speakers)]]
         code = joined([own[index] for index in chance.integers(len(own), size=8)], 0.1)

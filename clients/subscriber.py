@@ -94,12 +94,13 @@ class Subscriber:
     def _replay(self, since: int, until: int, run: str | None) -> list[tuple[str, dict[str, Any]]]:
         if self._control is None:
             return []
+        age_s = time.monotonic() - self._began
         try:
             reply = self._control.request("replay", since=since)
         except OidoError:
             return []
         # What was said before this subscriber existed must not be acted on now.
-        began_wall = reply["wall"] - (time.monotonic() - self._began)
+        began_wall = reply["wall"] - age_s
         return [
             (topic, content)
             for topic, content in reply["events"]

@@ -1,5 +1,6 @@
 """What the daemon and its clients agree on: where the sockets are, and how maps are packed."""
 
+import errno
 import os
 from pathlib import Path
 from typing import Any
@@ -53,8 +54,10 @@ def connect(kind: int, endpoint: str, keys: Keys | None = None) -> Socket:
 
 
 def endpoint_error(action: str, endpoint: str, cause: zmq.ZMQError) -> EndpointError:
-    malformed = cause.errno in (zmq.EINVAL, zmq.EPROTONOSUPPORT, zmq.ENODEV)
-    reason = "write ipc:///path or tcp://127.0.0.1:port" if malformed else zmq.strerror(cause.errno)
+    malformed = cause.errno in (errno.EINVAL, errno.EPROTONOSUPPORT, errno.ENODEV)
+    reason = (
+        "write ipc:///path or tcp://127.0.0.1:port" if malformed else zmq.strerror(cause.errno or 0)
+    )
     return EndpointError(f"cannot {action} {endpoint}: {reason}")
 
 

@@ -42,7 +42,7 @@ class Switchboard:
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/service.md says what each one does. None leaves the choice to whoever uses it."""
+    """systemd/oido.toml says what each one does. None leaves the choice to whoever uses it."""
 
     model: str = "en"
     grammar: Path | None = None

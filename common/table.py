@@ -3,8 +3,12 @@
 import csv
 import io
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 from oido.errors import OidoError
+
+if TYPE_CHECKING:
+    import _csv
 
 _HEADER_WITHIN_LINES = 50
 _SEPARATORS = "\t,;|"
@@ -30,7 +34,7 @@ def read_table(
                 return
 
 
-def _reader(text: str, separator: str) -> "csv._reader":
+def _reader(text: str, separator: str) -> "_csv.Reader":
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 
 

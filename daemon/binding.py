@@ -1,5 +1,6 @@
 """Binds the daemon's sockets without taking another's place or opening them to strangers."""
 
+import errno
 import ipaddress
 import os
 import socket
@@ -39,11 +40,11 @@ def bind(listener: Socket, endpoint: str, beyond_loopback: bool) -> None:
     if transport == "ipc":
         _check_path_is_free(address, endpoint)
     elif transport != "tcp":
-        raise endpoint_error("listen on", endpoint, zmq.ZMQError(zmq.EPROTONOSUPPORT))
+        raise endpoint_error("listen on", endpoint, zmq.ZMQError(errno.EPROTONOSUPPORT))
     else:
         host, _, port = address.rpartition(":")
         if not (host and port.isdecimal() and int(port) < 65536):
-            raise endpoint_error("listen on", endpoint, zmq.ZMQError(zmq.EINVAL))
+            raise endpoint_error("listen on", endpoint, zmq.ZMQError(errno.EINVAL))
         host = "127.0.0.1" if host == "localhost" else host
         if not (beyond_loopback or _is_loopback(host)):
             raise OidoError(
@@ -78,4 +79,4 @@ def _check_path_is_free(address: str, endpoint: str) -> None:
             probe.connect(address)
         except OSError:
             return
-    raise endpoint_error("listen on", endpoint, zmq.ZMQError(zmq.EADDRINUSE))
+    raise endpoint_error("listen on", endpoint, zmq.ZMQError(errno.EADDRINUSE))

@@ -4,6 +4,14 @@ import ctypes
 import gc
 from contextlib import suppress
 
+_M_ARENA_MAX = -8
+
+
+def use_one_heap() -> None:
+    """glibc would reserve 64 MB of addresses for each thread, which counts against a cap."""
+    with suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
 
 def trim() -> None:
     gc.collect()

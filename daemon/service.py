@@ -40,6 +40,7 @@ _log = logging.getLogger("oido")
 class Service:
     def __init__(self, read_settings: Callable[[], Settings]) -> None:
         """`read_settings` is called again at each reload."""
+        memory.use_one_heap()
         self._read_settings = read_settings
         self._stopping = self._reloading = False
         self._notifier = Notifier()

@@ -10,7 +10,14 @@ class Search:
     active_states: int
     stored_words: int
     def __init__(
-        self, graph: Graph, beam: float, max_active: int, width: int, agreement_cost: float = ...
+        self,
+        graph: Graph,
+        beam: float,
+        max_active: int,
+        width: int,
+        agreement_cost: float = ...,
+        stale_beam: float = ...,
+        stale_steps: int = ...,
     ) -> None: ...
     def advance(self, costs: Floats) -> None: ...
     def best_text_hash(self) -> int: ...

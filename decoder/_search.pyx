@@ -48,6 +48,13 @@ cdef void *resized(void *memory, size_t size) except NULL:
     return memory
 
 
+cdef inline void move_row(Column *column, int row, int to, int width) noexcept:
+    if to != row:
+        column.states[to], column.counts[to] = column.states[row], column.counts[row]
+        memcpy(&column.tokens[to * width], &column.tokens[row * width],
+               column.counts[row] * sizeof(Token))
+
+
 cdef inline uint64_t extended(uint64_t text, uint64_t word) noexcept:
     return (text ^ text >> 31 ^ word) * 0x9E3779B97F4A7C15ULL + 1 if word else text
 
@@ -87,7 +94,8 @@ cdef class Search:
     """One utterance's search. A word is reported as (number, first step, step after its last)."""
 
     cdef Graph graph
-    cdef float beam, agreement_cost
+    cdef float beam, agreement_cost, stale_beam
+    cdef int stale_steps
     cdef int max_active, width
     cdef Column now, next
     cdef Record *records
@@ -100,12 +108,16 @@ cdef class Search:
     cdef int best_place
 
     def __init__(self, Graph graph not None, float beam, int max_active, int width,
-                 float agreement_cost=0):
-        """Tokens within `agreement_cost` of their state's first must agree on committed words."""
+                 float agreement_cost=0, float stale_beam=INFINITY, int stale_steps=0):
+        """Tokens within `agreement_cost` of their state's first must agree on committed words.
+
+        A hypothesis that disputes a word `stale_steps` old must keep within `stale_beam`.
+        """
         if width < 1 or max_active < 1 or not beam > 0:
             raise ValueError("the beam, the cap and the number of tokens must be positive")
         self.graph, self.beam, self.max_active, self.width = graph, beam, max_active, width
         self.agreement_cost = agreement_cost
+        self.stale_beam, self.stale_steps = stale_beam, stale_steps
         self.add_record(Record(0, 0, -1, 0, 0, 0))
         self.offer(0, Token(0, 0, 0, -1, 0))
         self.finish_step()
@@ -245,10 +257,7 @@ cdef class Search:
                 continue
             while column.tokens[row * width + column.counts[row] - 1].cost > limit:
                 column.counts[row] -= 1
-            if kept < row:
-                column.states[kept], column.counts[kept] = column.states[row], column.counts[row]
-                memcpy(&column.tokens[kept * width], &column.tokens[row * width],
-                       column.counts[row] * sizeof(Token))
+            move_row(column, row, kept, width)
             kept += 1
         column.size = kept
         return limit
@@ -328,6 +337,7 @@ cdef class Search:
             self.place_costs[place] = min(self.place_costs[place], token.cost)
             if token.cost < self.best.cost:
                 self.best, self.best_place, self.best_state = token, place, self.now.states[row]
+        self.drop_stale_rivals()
         # Hypotheses that differ only in timing agree, so texts are compared and not records.
         common = self.best.record
         for row in range(self.now.size):
@@ -344,6 +354,26 @@ cdef class Search:
                     else:
                         common = self.records[common].before
         self.agreed_words = max(self.agreed_words, self.records[common].printed)
+
+    cdef void drop_stale_rivals(self) noexcept:
+        """Where a grammar counts words, a rival with one word more never falls further behind."""
+        cdef int old = self.best.record, row, other, kept = 0
+        cdef Token *tokens
+        while old and self.steps - self.records[old].end < self.stale_steps:
+            old = self.records[old].before
+        if self.records[old].printed <= self.agreed_words:
+            return
+        for row in range(self.now.size):
+            tokens = &self.now.tokens[row * self.width]
+            if tokens.cost > self.best.cost + self.stale_beam:
+                other = tokens.record
+                while self.records[other].printed > self.records[old].printed:
+                    other = self.records[other].before
+                if self.records[other].text != self.records[old].text:
+                    continue
+            move_row(&self.now, row, kept, self.width)
+            kept += 1
+        self.now.size = kept
 
     cdef int record_word(self, Token token) except -1:
         cdef Record last = self.records[token.record]

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from oido.decoder.chain import PAUSE, Chain
+from oido.decoder.model import Contest
 from oido.decoder.phone_loop import phone_loop
 from oido.decoder.phones import PAUSES, PhoneSet, Unit
 from oido.dsp.arrays import Doubles, Floats
 
-CUE_COUNT = 26
+CUE_COUNT = 27
 _MAX_MARGIN = 40.0
 _WINDOW_S = 0.1
 
@@ -23,10 +24,8 @@ def measure_cues(
     costs: Floats,
     step_s: float,
     words: Sequence[Sequence[Unit]],
-    rival_margin: float,
-    unfinished_margin: float,
+    contest: Contest,
 ) -> Doubles | None:
-    """The margins are over the next sentence, and behind the best unfinished hypothesis."""
     chain = Chain([[units] for units in words], phones.pauses())
     aligned = chain.hmm.viterbi(costs)
     if aligned is None:
@@ -66,8 +65,9 @@ def measure_cues(
         (word_excess / word_steps).max(),
         np.convolve(excess, np.ones(window) / window).max(),
         excess[~spoken].sum(),  # sound that the sentence leaves unexplained
-        min(rival_margin, _MAX_MARGIN),
-        unfinished_margin,
+        min(contest.rival_margin, _MAX_MARGIN),
+        contest.unfinished_margin,
+        contest.grammar_words,
         costs[spoken, phones.pauses()[0].emissions[0]].mean(),  # how unlike silence it is
     ]
     durations_s = [

@@ -138,5 +138,6 @@ class Grammar:
 
     def _lay_out(self, nodes: list[Node], spoken: dict[Term, list[Spoken]]) -> None:
         network = Layout(nodes, spoken, self.model.pauses(), self.model.pace.word_cost).network()
+        self._word_count = len({term.text for term in spoken})
         self._vocabulary = network.vocabulary
         self._graph = Graph(network)

@@ -29,6 +29,14 @@ class Pace:
     quiet_cost: float  # a step is quiet when silence costs less than this
 
 
+class Contest(NamedTuple):
+    """How a sentence fared in the search."""
+
+    rival_margin: float  # over the next that means something else
+    unfinished_margin: float  # behind the best hypothesis, complete or not
+    grammar_words: int  # among many words, any sound is near one of them
+
+
 class Listener(Protocol):
     """Hears one utterance, whose frames may come in groups of any size."""
 
@@ -38,13 +46,8 @@ class Listener(Protocol):
     def flush(self) -> Floats:
         """Return the costs that were waiting for frames beyond the end."""
 
-    def confidence(
-        self, words: Sequence[TracedWord], steps: int, rival_margin: float, unfinished_margin: float
-    ) -> float:
-        """Return the probability that the first `steps` steps said just these words.
-
-        The margins are over the next sentence, and behind the best unfinished hypothesis.
-        """
+    def confidence(self, words: Sequence[TracedWord], steps: int, contest: Contest) -> float:
+        """Return the probability that the first `steps` steps said just these words."""
 
 
 class Model(ABC):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from oido import models
+from oido.decoder.acoustics import Acoustics
 from oido.decoder.archive import read_archive, write_archive
 from oido.decoder.calibration import Calibration
 from oido.decoder.discrete import Discrete
@@ -74,7 +75,7 @@ def opened(path: Path) -> Iterator[tuple[Header, Arrays]]:
 def save_model(model: PhoneModel, path: Path) -> None:
     header = _header(model, model.acoustics.kind)
     header |= {"units": model.language.units, "phones": model.phones.to_json()}
-    parts = {
+    parts: dict[str, Acoustics | Lexicon | LetterToSound | Calibration | None] = {
         "acoustics": model.acoustics,
         "lexicon": model.language.lexicon,
         "letter_to_sound": model.language.letter_to_sound,

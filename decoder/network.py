@@ -1,6 +1,7 @@
 """The network that the search walks: the grammar's nodes, joined by copies of small HMMs."""
 
 import math
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -13,7 +14,7 @@ from oido.decoder.phones import Unit
 from oido.decoder.terms import FILLER, Spoken, Term
 from oido.dsp.arrays import Floats, Ints
 
-MAX_STATES = 1_500_000
+MAX_STATES = 1_000_000
 _MAX_ARCS = 4 * MAX_STATES
 NO_EMISSION = NO_WORD = -1
 _NODE = Unit("node", (NO_EMISSION,), (), ((0, 0.0),))
@@ -68,7 +69,7 @@ class Layout:
         self._share_prefixes, self._share_suffixes = share_prefixes, share_suffixes
         self._vocabulary: list[Spoken] = []
         self._copies = [_NODE] * len(graph)
-        self._links: list[float] = []  # source, target, cost, word
+        self._links = array("f")  # source, target, cost, word: exact up to 2^24
         self._tails: dict[tuple[Unit, int], int] = {}
         self._states = len(graph)
         lenders = {lender for node in graph for lender, _ in node.borrowed}
@@ -77,7 +78,7 @@ class Layout:
         for number, node in enumerate(graph):
             for pause in () if number in lenders else pauses:
                 copy = self._copy(pause)
-                self._links += number, copy, 0, NO_WORD, copy, number, 0, NO_WORD
+                self._links.extend((number, copy, 0, NO_WORD, copy, number, 0, NO_WORD))
                 self._places.append(self._places[number])
                 self._final_costs.append(node.final_cost)
         variants: dict[Term, list[tuple[tuple[Unit, ...], int]]] = {}
@@ -86,7 +87,7 @@ class Layout:
             self._vocabulary += said
         for number, node in enumerate(graph):
             for lender, cost in node.borrowed:
-                self._links += number, lender, cost, NO_WORD
+                self._links.extend((number, lender, cost, NO_WORD))
             # Words are charged on entry, or a path would gain by putting off the end of one.
             self._grow(
                 number,
@@ -114,11 +115,13 @@ class Layout:
             for branch in branches.values():
                 units, word, target, cost = branch[0]
                 if len(branch) == 1:
-                    self._links += source, self._tail(units[depth:], target), cost - paid, word
+                    self._links.extend(
+                        (source, self._tail(units[depth:], target), cost - paid, word)
+                    )
                 else:
                     cost = min([entry[3] for entry in branch])
                     copy = self._copy(units[depth])
-                    self._links += source, copy, cost - paid, NO_WORD
+                    self._links.extend((source, copy, cost - paid, NO_WORD))
                     waiting.append((copy, branch, depth + 1, cost))
 
     def _tail(self, units: Sequence[Unit], target: int) -> int:
@@ -126,7 +129,7 @@ class Layout:
             copy = self._tails.get((unit, target)) if self._share_suffixes else None
             if copy is None:
                 copy = self._tails[unit, target] = self._copy(unit)
-                self._links += copy, target, 0, NO_WORD
+                self._links.extend((copy, target, 0, NO_WORD))
             target = copy
         return target
 
@@ -149,7 +152,7 @@ class Layout:
         final_costs[: len(self._places)] = self._final_costs
 
         copies, (inner_from, inner_to, inner_costs) = _spread([u.arcs for u in units], kinds, 3)
-        links = np.array(self._links, np.float32).reshape(-1, 4)  # exact up to 2^24
+        links = np.frombuffer(self._links, np.float32).reshape(-1, 4)
         before, after, words = (links[:, column].astype(np.int32) for column in (0, 1, 3))
         leaving, (exits, exit_costs) = _spread([u.exits for u in units], kinds[before], 2)
         pairs, (entries, entry_costs) = _spread(

@@ -8,7 +8,7 @@ import numpy as np
 from oido.decoder.acoustics import Acoustics
 from oido.decoder.calibration import Calibration
 from oido.decoder.cues import measure_cues
-from oido.decoder.model import Model, Pace, TracedWord
+from oido.decoder.model import Contest, Model, Pace, TracedWord
 from oido.decoder.phones import PhoneSet, Unit
 from oido.decoder.spelling.dictionary import Dictionary
 from oido.decoder.spelling.pronouncer import Language, Pronouncer, Variant
@@ -90,14 +90,10 @@ class _Listener:
         self._costs.append(costs)
         return costs
 
-    def confidence(
-        self, words: Sequence[TracedWord], steps: int, rival_margin: float, unfinished_margin: float
-    ) -> float:
+    def confidence(self, words: Sequence[TracedWord], steps: int, contest: Contest) -> float:
         model = self._model
         if model.calibration is None:
             return 0.5
         costs, said = np.concatenate(self._costs)[:steps], [word.spoken.units for word in words]
-        cues = measure_cues(
-            model.phones, costs, model.step_s, said, rival_margin, unfinished_margin
-        )
+        cues = measure_cues(model.phones, costs, model.step_s, said, contest)
         return 0.0 if cues is None else model.calibration.probability(cues)

@@ -18,6 +18,7 @@ from oido.events import Alternative, Event, Partial, Result, Speech, TimedWord, 
 
 _MAX_ACTIVE_STATES = 1500
 _LEAST_SPEECH_S = 0.1
+_STALE_S, _STALE_SHARE = 0.3, 0.35  # of the beam
 _EARLY_S = 1.5
 _JUMP_RATIO = 10 ** (22 / 20)
 
@@ -77,7 +78,13 @@ class Utterance:
         # A sentence that may be rescued must be in the beam, and agree with what is committed.
         beam = pace.beam + interpreter.rescue_cost / 2
         self._search = Search(
-            self._grammar._graph, beam, _MAX_ACTIVE_STATES, tokens, interpreter.rescue_cost
+            self._grammar._graph,
+            beam,
+            _MAX_ACTIVE_STATES,
+            tokens,
+            interpreter.rescue_cost,
+            _STALE_SHARE * pace.beam + interpreter.rescue_cost,
+            round(_STALE_S / self._step_s),
         )
         self._watch = Watch(
             self._search,
@@ -175,6 +182,7 @@ class Utterance:
             self._traced(self._search.best_path()),
             [self._traced(sentence) for sentence in self._search.sentences()],
             [word.word for word in self._committed],
+            self._grammar._word_count,
         )
         too_long = self.overran or self._continued
         fault = "interrupted" if interrupted else "too_long" if too_long else None

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from oido.decoder.grammars.checks import CHECK_FAILED
 from oido.decoder.grammars.meaning import Interpreter, Meaning
-from oido.decoder.model import Listener, TracedWord
+from oido.decoder.model import Contest, Listener, TracedWord
 
 DEFAULT_THRESHOLD = 0.5
 # A sentence is given up when an unfinished one, or silence, is cheaper by this much.
@@ -30,6 +30,7 @@ class Evidence:
     best: Path  # complete or not
     sentences: list[Path]  # the complete ones, cheapest first
     committed: list[str]
+    grammar_words: int
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,8 @@ def judge(
         if path.outputs()[: len(evidence.committed)] == evidence.committed:
             confidence = 0.0
             if plausible and not fault:
-                confidence = evidence.listener.confidence(
-                    path.words, evidence.steps, margin, behind
-                )
+                contest = Contest(margin, behind, evidence.grammar_words)
+                confidence = evidence.listener.confidence(path.words, evidence.steps, contest)
             reason = _reason(meaning, confidence, threshold, fault)
             # Nobody must find a number to dial in a result that was refused.
             slots = meaning.slots if reason in (None, meaning.refusal) else {}

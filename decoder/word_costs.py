@@ -22,13 +22,15 @@ class WordFeatures:
     def __init__(self, settings: FrontEndSettings) -> None:
         self._cosines = cosine_transform(settings.bands) if settings.bands else None
         self._deltas = Deltas(CEPSTRA if settings.bands else 1, DELAY_FRAMES)
-        self._lifter = np.concatenate((_LIFTER[1:], _DELTA_WEIGHT * np.maximum(_LIFTER, 0.25)))
+        self._lifter: Floats = np.concatenate(
+            (_LIFTER[1:], _DELTA_WEIGHT * np.maximum(_LIFTER, 0.25))
+        )
 
     def push(self, frames: Floats) -> Floats:
         if self._cosines is None:
             return self._deltas.push(frames[:, FIRST_FEATURE:])[:, :-1]
         cepstra = multiply_rows(frames[:, FIRST_FEATURE:], self._cosines)
-        return self._deltas.push(cepstra)[:, 1:] * self._lifter
+        return np.asarray(self._deltas.push(cepstra)[:, 1:] * self._lifter)
 
 
 def whole_features(frames: Floats, settings: FrontEndSettings) -> Floats:

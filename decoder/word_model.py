@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from oido.decoder.hmm import Hmm
-from oido.decoder.model import Model, Pace, TracedWord
+from oido.decoder.model import Contest, Model, Pace, TracedWord
 from oido.decoder.phones import SILENCE, Unit
 from oido.decoder.quiet import Loudness
 from oido.decoder.spelling.dictionary import Dictionary
@@ -153,9 +153,7 @@ class _Listener:
     def flush(self) -> Floats:
         return self.push(np.repeat(self._last_frame, DELAY_FRAMES, axis=0))
 
-    def confidence(
-        self, words: Sequence[TracedWord], steps: int, rival_margin: float, unfinished_margin: float
-    ) -> float:
+    def confidence(self, words: Sequence[TracedWord], steps: int, contest: Contest) -> float:
         model, features = self._model, np.concatenate(self._heard)
         unexplained = np.array(self._over_line_db[:steps]) > _SILENCE_DB[-1]
         fits = []
@@ -167,7 +165,7 @@ class _Listener:
         worst = (max(fits) + float(np.mean(fits))) / 2
         logits = (
             (model.scale.doubtful - worst) / model.scale.spread,
-            (rival_margin - unfinished_margin) / _RIVAL_COST,
+            (contest.rival_margin - contest.unfinished_margin) / _RIVAL_COST,
             (_MOST_UNEXPLAINED_S - unexplained.sum() * model.step_s) / 0.03,
         )
         return math.prod(0.5 + 0.5 * math.tanh(0.5 * logit) for logit in logits)

@@ -50,4 +50,4 @@ def itakura_reference(correlation: Doubles) -> Doubles:
 def itakura_distance(test: Doubles, reference: Doubles) -> float:
     """Compare two frames' correlations. The distance ignores gain and is not symmetric."""
     ratio = itakura_reference(reference) @ test / levinson_durbin(test)[1]
-    return float(np.log(max(ratio, 1)))
+    return float(np.log(np.maximum(ratio, 1)))

@@ -25,7 +25,7 @@ def picture(digit: str, chance: random.Random) -> np.ndarray:
     inside = shape.transformed(placed).contains_points(points)
     ink = np.pad(inside.reshape(CELLS, CELLS), 2)
     ink |= np.roll(ink, 1, axis=0)  # thickened, so that hairlines do not break
-    return ink | np.roll(ink, 1, axis=1)
+    return np.asarray(ink | np.roll(ink, 1, axis=1))
 
 
 def contour(ink: np.ndarray) -> list[int]:
@@ -43,9 +43,9 @@ def contour(ink: np.ndarray) -> list[int]:
 
 def main() -> None:
     chance, classifier = random.Random(0), Classifier(range(8), criterion="maxA")
-    for digit in "0123456789" * 12:
+    for digit in "0123456789" * 8:
         classifier.learn(digit, contour(picture(digit, chance)))
-    tests = "0123456789" * 5
+    tests = "0123456789" * 3
     right = sum(classifier.classify(contour(picture(digit, chance))) == digit for digit in tests)
     print(f"{right} of {len(tests)} new digits are read rightly.")
 

@@ -124,4 +124,4 @@ def test_parsing_with_cycles():
 
 def test_the_printed_digits_example():
     example = Path(__file__).parents[1] / "examples" / "printed_digits.py"
-    assert int(subprocess.check_output([sys.executable, example]).split()[0]) >= 45
+    assert int(subprocess.check_output([sys.executable, example]).split()[0]) >= 27

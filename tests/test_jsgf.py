@@ -123,14 +123,22 @@ def test_any_text_compiles_or_is_refused_by_name(english, pieces):
 @pytest.mark.parametrize(
     ("rules", "sentence", "expected"),
     [
-        ("public <s> = (on {state=1} | off {state: 'o f'}) {said};", "off", {"state": "o f", "said": "off"}),
+        (
+            "public <s> = (on {state=1} | off {state: 'o f'}) {said};",
+            "off",
+            {"state": "o f", "said": "off"},
+        ),
         ("public <s> = [big {size=2}] (a {x+=1} | b {x+=2})+;", "a b a", {"x": "121"}),
         ("public <s> = set <oido.number> {level};", "set two hundred and six", {"level": 206}),
         ("public <s> = <oido.digits> {pin};", "oh oh seven", {"pin": "007"}),
-        ("public <s> = <oido.number> <oido.number>;", "twenty one two", {"number": 21, "number2": 2}),
+        (
+            "public <s> = <oido.number> <oido.number>;",
+            "twenty one two",
+            {"number": 21, "number2": 2},
+        ),
         (r'public <s> = go {a=\}; b="x"};', "go", {"a": "}", "b": "x"}),
     ],
-)  # fmt: skip
+)
 def test_tags_fill_slots(rules, sentence, expected):
     assert slots(rules, sentence) == expected
 

@@ -116,10 +116,18 @@ def test_a_model_with_valid_checksums_and_wrong_content_is_refused_or_runs(tmp_p
     header, arrays = read_archive(STORED / f"format-1-{kind}.oido")
     name = data.draw(st.sampled_from(["", "", *arrays][: data.draw(st.sampled_from([1, 99]))]))
     changes = [
-        np.ravel, np.transpose, np.zeros_like, np.negative, lambda a: a[..., None], lambda a: a.astype("f8"),
-        lambda a: a.astype("i1"), lambda a: np.atleast_1d(a)[1:], lambda a: np.atleast_1d(a)[..., :0],
-        lambda a: np.full(a.shape, 1e38, "f4"), lambda a: np.full(a.shape, 2**31 - 1),
-    ]  # fmt: skip
+        np.ravel,
+        np.transpose,
+        np.zeros_like,
+        np.negative,
+        lambda a: a[..., None],
+        lambda a: a.astype("f8"),
+        lambda a: a.astype("i1"),
+        lambda a: np.atleast_1d(a)[1:],
+        lambda a: np.atleast_1d(a)[..., :0],
+        lambda a: np.full(a.shape, 1e38, "f4"),
+        lambda a: np.full(a.shape, 2**31 - 1),
+    ]
     if name:
         arrays[name] = data.draw(st.sampled_from(changes))(arrays[name])
     else:

@@ -88,9 +88,10 @@ def test_grammars_past_a_limit_are_refused_under_a_memory_cap(runtime):
     )
     bombs = [
         doubling + "( $a30 )",
-        doubling.partition("$a19 =")[0] + "( $a18 )",
+        doubling.partition("$a18 =")[0] + "( $a17 )",
+        doubling.partition("$a16 =")[0] + "( $a15 )",
         "{ one | two } one" + " ( one | two )" * 40,
-        "(" * 400_000 + "[ one ]" * 3 + ")" * 400_000 + "[" * 200 + "one" + "]" * 200,
+        "(" * 400_000 + "one" + ")" * 400_000,
         "[ one ] " * 100_000,
     ]
     with subprocess.Popen([*OIDO, "serve", "--input", "none"], preexec_fn=cap) as daemon:

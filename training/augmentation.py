@@ -65,7 +65,7 @@ class Surroundings:
         if not self._noises or chance.random() < 0.15:
             made = (self._hiss, self._hiss, self._appliance, self._tones, self._clicks)
             return made[chance.integers(len(made))](length)
-        recorded = self._noises[chance.integers(len(self._noises))]
+        recorded = self._noises[int(chance.integers(len(self._noises)))]
         noise = change_speed(excerpt(recorded, length * 5 // 4 + 8, chance), chance)[0][:length]
         return noise[::-1].copy() if chance.random() < 0.2 else noise
 
@@ -96,12 +96,12 @@ class Surroundings:
     def _tones(self, length: int) -> Floats:
         """Mains hum, or the beeps of a telephone."""
         chance = self._chance
-        seconds = np.arange(length, dtype=np.float32) / RATE_HZ
+        seconds, gate = np.arange(length, dtype=np.float32) / RATE_HZ, np.ones(length, bool)
         if chance.random() < 0.5:
-            pitches_hz, gate = chance.choice((50, 60)) * np.arange(1, 9), np.ones(length)
+            pitches_hz = chance.choice((50, 60)) * np.arange(1, 9)
         else:
             pitches_hz = chance.uniform(300, 2000, chance.integers(1, 3))
-            gate = np.sin(seconds * chance.uniform(3, 25) + chance.uniform(0, 7)) > 0
+            gate[:] = np.sin(seconds * chance.uniform(3, 25) + chance.uniform(0, 7)) > 0
         waves = np.sin(2 * np.pi * pitches_hz[:, None].astype(np.float32) * seconds)
         return np.asarray(chance.random(len(waves)) ** 2 @ waves * gate, np.float32)
 
@@ -123,11 +123,13 @@ class Surroundings:
             hz = np.fft.rfftfreq(size, 1 / RATE_HZ).astype(np.float32) + 1
             low_hz, high_hz = chance.uniform(80, 400), chance.uniform(3000, 4000)
             passed = 1 / (1 + (low_hz / hz) ** 4) / (1 + (hz / high_hz) ** 30)
-            samples = np.fft.irfft(np.fft.rfft(samples, size) * passed)[: len(samples)]
+            samples = np.asarray(
+                np.fft.irfft(np.fft.rfft(samples, size) * passed)[: len(samples)], np.float32
+            )
         kind = chance.random()
         peak_db = chance.uniform(0, 15) if kind < 0.07 else -chance.triangular(0, 6, 50)
         gain = 10 ** (peak_db / 20) / max(float(np.abs(samples).max()), 1e-6)
-        samples = (np.round((samples * gain).clip(-1, 1) * 32767) / 32768).astype(np.float32)
+        samples = np.asarray(np.round((samples * gain).clip(-1, 1) * 32767) / 32768, np.float32)
         if kind > 0.78 and peak_db > -30:
             return through_codec(samples, "GSM610" if kind > 0.85 else "ULAW")
         return samples

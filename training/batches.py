@@ -90,7 +90,7 @@ class BatchPools:
 
 def _chances(task: Task) -> np.ndarray:
     """Favour digits and the voices of which there is little; each recording by its length."""
-    digits = set(NUMBER_WORDS[task.model.language.code][:10])
+    digits = set(NUMBER_WORDS.get(task.model.language.code, [])[:10])
     speaker_s: Counter[str] = Counter()
     for item in task.labelled:
         speaker_s[item.example.speaker] += round(item.example.duration_s + 0.5)

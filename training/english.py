@@ -119,7 +119,7 @@ def _fit(
     hidden, output = nn.Linear(_WIDTH, _WIDTH), nn.Linear(_WIDTH, sounds)
     network = nn.Sequential(table, nn.ReLU(), hidden, nn.ReLU(), output)
     orders = torch.cat([torch.randperm(len(inputs)) for _ in range(_EPOCHS)])
-    batches = orders.split(_BATCH_LETTERS)
+    batches = torch.split(orders, _BATCH_LETTERS)
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.1)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, len(batches), pct_start=0.1)
     features, answers = torch.from_numpy(inputs), torch.from_numpy(targets)

@@ -51,7 +51,7 @@ def with_noise(
     """Mix each recording with its own excerpt of noise, the same on every run."""
     chance = np.random.default_rng(round(snr_db) % 1000)
     for samples in audio:
-        noise = excerpt(noises[chance.integers(len(noises))], len(samples), chance)
+        noise = excerpt(noises[int(chance.integers(len(noises)))], len(samples), chance)
         yield mix_at(samples, noise, snr_db) if len(samples) else samples
 
 

@@ -59,7 +59,9 @@ def train_gaussians(
     rounds = [("monophones", min(n, settings.components)) for n in _MONOPHONE_COMPONENTS]
     if settings.tied_states:
         rounds.append(("tying", min(4, settings.components)))
-    rounds += [("all data", max(1, settings.components // share)) for share in (2, 1, 1)]
+    rounds += [
+        ("all data", max(rounds[-1][1], settings.components // share)) for share in (2, 1, 1)
+    ]
     paths = [folder / f"gaussians-{number:02}.oido" for number in range(len(rounds) + 1)]
     done = max((number for number, path in enumerate(paths) if path.exists()), default=0)
     if done:

@@ -42,9 +42,10 @@ def network_phones(gaussian_phones: PhoneSet) -> PhoneSet:
         return [*tree[:2], *map(renumber, tree[2:])]
 
     spoken = {p: trees for p, trees in gaussian_phones.trees.items() if p not in PAUSES}
+    silent: dict[str, list[Tree]] = {SILENCE: [SILENT_STATE]}
     return PhoneSet(
         {SILENCE: _SILENCE_TRANSITIONS} | dict.fromkeys(spoken, _PHONE_TRANSITIONS),
-        {SILENCE: [SILENT_STATE]} | {p: list(map(renumber, trees)) for p, trees in spoken.items()},
+        silent | {p: list(map(renumber, trees)) for p, trees in spoken.items()},
         [sorted(question) for question in gaussian_phones.questions],
     )
 
@@ -92,4 +93,6 @@ def _by_network(example: Example, model: PhoneModel) -> tuple[float, Labelled] |
 
 def _spans(words: Ints) -> Ints:
     edges = np.flatnonzero(np.diff(words, prepend=PAUSE - 1, append=PAUSE - 1))
-    return np.column_stack((edges[:-1], edges[1:]))[words[edges[:-1]] != PAUSE].astype(np.int32)
+    return np.asarray(
+        np.column_stack((edges[:-1], edges[1:]))[words[edges[:-1]] != PAUSE], np.int32
+    )

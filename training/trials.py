@@ -75,7 +75,7 @@ class _Trials:
         self._phrases = [phrase for item in held_out for phrase in self._phrases_of(item)]
         self._single_words = [p for p in self._phrases if p.first == p.last] or self._phrases
         self._sentences = [
-            _Phrase(item, first, min(len(item.spans) - 1, first + chance.integers(2, 8)))
+            _Phrase(item, first, min(len(item.spans) - 1, first + int(chance.integers(2, 8))))
             for item in held_out
             for first in range(0, len(item.spans) - 2, 3)
         ]
@@ -99,7 +99,8 @@ class _Trials:
         if self._lone_digits and chance.random() < _JOINED_DIGITS_SHARE:
             yield from self._joined_round()
             return
-        if self._numbers and chance.random() < _DIGIT_GRAMMAR_SHARE:
+        of_digits = self._numbers and chance.random() < _DIGIT_GRAMMAR_SHARE
+        if of_digits:
             text, inside = self._digit_grammar()
         else:
             inside = self._draw(phrases, round(_LARGEST_LIST ** chance.uniform(0.2, 1)))
@@ -107,7 +108,9 @@ class _Trials:
         grammar = Grammar(text, self._model)
         for phrase in inside[:_TRIALS_PER_SIDE] + self._draw(phrases, _TRIALS_PER_SIDE):
             yield from self._judge(grammar, self._say(phrase), phrase.words)
-        yield from self._judge(grammar, self._surroundings.noise(2 * RATE_HZ), ())
+        # Most noise gives no sentence at all, so it takes many tries to see the kind that does.
+        for _ in range(_TRIALS_PER_SIDE if of_digits else 1):
+            yield from self._judge(grammar, self._surroundings.noise(3 * RATE_HZ), ())
 
     def _name_round(self) -> Iterator[bool]:
         """As at a switchboard: most words are given, and one comes from a list that may lack it."""

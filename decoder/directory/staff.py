@@ -10,7 +10,7 @@ from oido.table import read_table
 from oido.textfile import read_text
 
 MAX_DIRECTORY_BYTES = 5_000_000
-MAX_PEOPLE = 20_000
+MAX_PEOPLE = 10_000
 MAX_EXTENSION_DIGITS = 15
 _MAX_CELL_LETTERS = 300
 
@@ -58,7 +58,7 @@ def read_staff(path: Path) -> list[Person]:
     for kind in set(kinds) - {"", "alias"}:
         if kinds.count(kind) > 1:
             raise GrammarError(f"{path}:{header[0]}: two columns could be the {kind}; remove one")
-    people = []
+    people: list[Person] = []
     for line, cells in rows:
         if len(people) == MAX_PEOPLE:
             raise GrammarError(f"{path}:{line}: past the limit of {MAX_PEOPLE:,} people")

@@ -143,7 +143,7 @@ class Directory:
         if not matches:
             return Meaning(refusal="unlisted", invalid=True)
         if len(matches) == 1:
-            return Meaning(*matches.values())
+            return Meaning(matches.popitem()[1])
         return Meaning({"candidates": [*matches.values()][:_MOST_CANDIDATES]}, "ambiguous")
 
     def _matches(self, terms: list[Term]) -> list[dict[str, str]]:

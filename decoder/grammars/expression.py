@@ -7,7 +7,7 @@ from typing import Literal
 from oido.decoder.terms import Term
 
 MAX_NESTING = 100
-MAX_EXPANDED_WORDS = 400_000
+MAX_EXPANDED_WORDS = 250_000
 
 # "repeat" is once or more. "rule" stands for a recursive reference until that is resolved.
 Operator = Literal["word", "sequence", "choice", "optional", "repeat", "marked", "rule"]

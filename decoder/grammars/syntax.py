@@ -7,9 +7,11 @@ from lark.exceptions import VisitError
 from lark.visitors import Transformer_NonRecursive
 
 from oido.decoder.grammars import expression
-from oido.decoder.grammars.expression import Expression
+from oido.decoder.grammars.expression import MAX_NESTING, Expression, LimitError
 from oido.errors import GrammarError
 
+MAX_TOKENS = 100_000
+_OPENERS = {"LPAR", "LSQB", "LBRACE", "LESSTHAN"}
 _CLOSERS = {"RPAR": "')'", "RSQB": "']'", "RBRACE": "'}'", "MORETHAN": "'>'", "SEMICOLON": "';'"}
 
 
@@ -47,8 +49,18 @@ class Builder(Transformer_NonRecursive[Token, Expression]):
 
 def parse(syntax: str, text: str, source: str) -> Tree[Token]:
     """Errors name `source`, the line and the column."""
+    # Fed token by token, so that a grammar past a limit is refused before it fills the memory.
+    parser, token = _parser(syntax).parse_interactive(text), None
     try:
-        return _parser(syntax).parse(text)
+        depth = 0
+        for count, token in enumerate(parser.iter_parse()):
+            depth += (token.type in _OPENERS) - (token.type in _CLOSERS and token != ";")
+            if depth > MAX_NESTING:
+                raise LimitError(f"nested past the limit of {MAX_NESTING} levels")
+            if count > MAX_TOKENS:
+                raise LimitError(f"past the limit of {MAX_TOKENS:,} words and signs")
+        tree: Tree[Token] = parser.feed_eof(token)  # type: ignore[no-untyped-call]
+        return tree
     except UnexpectedInput as error:
         raise _explain(error, text, source) from None
 

@@ -8,7 +8,8 @@ from oido.decoder.grammars.expression import Expression, LimitError
 from oido.decoder.terms import Term
 
 # A few words can describe an automaton of any size, so the work itself is limited.
-_MAX_VISITS = 2_000_000
+_SPARE_VISITS, _VISITS_PER_WORD = 200_000, 8
+MAX_NODES = 60_000
 # A list this long is compiled once and lent to every node that leads into it.
 _LENT_WORDS = 200
 # Weights are kept coarse and bounded, or an ambiguous loop would have endless variants.
@@ -30,7 +31,7 @@ def build_word_graph(
     grammar: Expression, spoken: Container[Term], skippable: Container[Term]
 ) -> list[Node]:
     """A `skippable` word may take no time at all; only `spoken` words get an arc."""
-    automaton = _Automaton(spoken, skippable)
+    automaton = _Automaton(spoken, skippable, _SPARE_VISITS + _VISITS_PER_WORD * grammar.size)
     automaton.add(grammar, _START, _END, 0.0)
     return _merge_equal_nodes(automaton.determinise())
 
@@ -38,7 +39,10 @@ def build_word_graph(
 class _Automaton:
     """Non-deterministic, with empty moves."""
 
-    def __init__(self, spoken: Container[Term], skippable: Container[Term]) -> None:
+    def __init__(
+        self, spoken: Container[Term], skippable: Container[Term], most_visits: int
+    ) -> None:
+        self._most_visits = most_visits
         self._spoken = spoken
         self._skippable = skippable
         self._words: list[list[tuple[Term, int, float]]] = [[], []]
@@ -132,6 +136,8 @@ class _Automaton:
     def _number(self, subset: _Subset, lent: bool) -> int:
         number = self._numbers.setdefault((subset, lent), len(self._subsets))
         if number == len(self._subsets):
+            if number == MAX_NODES:
+                raise LimitError(f"needs more than the limit of {MAX_NODES:,} nodes between words")
             self._subsets.append((subset, lent))
         return number
 
@@ -144,9 +150,9 @@ class _Automaton:
 
     def _count(self, visits: int) -> None:
         self._visits += visits
-        if self._visits > _MAX_VISITS:
+        if self._visits > self._most_visits:
             raise LimitError(
-                f"too intricate to compile in the limit of {_MAX_VISITS:,} steps; "
+                f"too intricate to compile in the limit of {self._most_visits:,} steps; "
                 "use fewer optional or repeated parts that start alike"
             )
 

@@ -67,9 +67,7 @@ def _search(weights: Arrays, words: list[str]) -> Iterator[tuple[int, list[int]]
     owners, costs = np.arange(len(words)), np.zeros(len(words), np.float32)
     chosen = np.zeros((len(words), SOUND_HISTORY), int)
     for window in windows.transpose(1, 2, 0):
-        spelling = sum(
-            rows[letters] for rows, letters in zip(weights["letter_rows"], window, strict=True)
-        )
+        spelling = weights["letter_rows"][np.arange(len(window))[:, None], window].sum(axis=0)
         totals = costs[:, None] + _sound_costs(
             weights, spelling[owners], chosen[:, -SOUND_HISTORY:]
         )

@@ -13,10 +13,11 @@ Label = TypeVar("Label", bound=Hashable)
 _CALM_ROUNDS = 3
 
 
-def by_vote(distances: Sequence[float], labels: Sequence[Label], k: int = 1) -> Label:
+def by_vote(distances: Sequence[float] | np.ndarray, labels: Sequence[Label], k: int = 1) -> Label:
     """The commonest label among the `k` nearest, a tie going to the nearer. With 1, this is NN."""
     nearest = np.argsort(distances, kind="stable")[:k]
-    return Counter(labels[index] for index in nearest).most_common(1)[0][0]
+    votes: Counter[Label] = Counter(labels[index] for index in nearest)
+    return votes.most_common(1)[0][0]
 
 
 def by_mean(distances: Sequence[float], labels: Sequence[Label], k: int) -> Label:

@@ -47,11 +47,10 @@ def _delete(automaton: Automaton, states: set[int]) -> None:
 def median_string(automaton: Automaton, method: str = "greedy") -> list[Symbol]:
     """Estimate the samples' median: by the "greedy", most "frequent" or most "probable" path."""
     counts = automaton.counts
-    gains = {
-        "greedy": counts,
-        "frequent": counts,
-        "probable": {arc: math.log(p) for arc, p in automaton.probabilities().items()},
-    }[method]
+    logs = {arc: math.log(p) for arc, p in automaton.probabilities().items()}
+    gains = logs if method == "probable" else counts
+    if method not in ("greedy", "frequent", "probable"):
+        raise ValueError(f"there is no method {method!r}")
     totals: dict[int, float] = {START: 0}
     came_from = {}
     for state, sources in automaton.predecessors().items():
@@ -66,7 +65,8 @@ def median_string(automaton: Automaton, method: str = "greedy") -> list[Symbol]:
 
 def synthesise(automaton: Automaton, chance: random.Random) -> list[Symbol]:
     """Walk from start to end, drawing each arc by its count."""
-    string, state = [], START
+    string: list[Symbol] = []
+    state = START
     while True:
         onward = {target: n for (source, target), n in automaton.counts.items() if source == state}
         (state,) = chance.choices(list(onward), list(onward.values()))

@@ -87,7 +87,7 @@ def build(takes: Sequence[Take], recipe: Recipe) -> tuple[WordModel, Report]:
         [
             (min(pair), max(pair))
             for pair, n in close.items()
-            if 4 * n >= sum(map(counts.get, pair))
+            if 4 * n >= sum(counts[w] for w in pair)
         ],
         [
             t.take

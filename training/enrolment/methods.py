@@ -50,7 +50,9 @@ def word_hmms(examples: Examples) -> Built:
     units = {unit.name: unit for unit in _chains(sizes, relaxed=1)}
     hmms = {word: Hmm.of_unit(unit) for word, unit in units.items()}
     frames = np.concatenate([features for _, features in examples])
-    paths = [np.arange(len(f)) * len(units[word].emissions) // len(f) for word, f in examples]
+    paths: list[np.ndarray] = [
+        np.arange(len(f)) * len(units[word].emissions) // len(f) for word, f in examples
+    ]
     means = np.zeros((sum(size for _, size in sizes), frames.shape[1]))
     for _ in range(_HMM_ROUNDS):
         states = np.concatenate(
