@@ -125,9 +125,7 @@ def live_table() -> None:
             share = (served.cpu_s() - began) / _IDLE_S
             rows.append([title, f"{100 * share:.2f}", served.megabytes(), f"{served.ready_s:.2f}"])
             writer.join()
-    publish(
-        "live", ("at a 48 kHz stereo microphone", "% of a core", "MB", "seconds to ready"), rows
-    )
+    publish("live", ("at the microphone", "% of a core", "MB", "seconds to ready"), rows)
 
 
 def main() -> None:

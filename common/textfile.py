@@ -1,6 +1,7 @@
 """Reads users' text files in the encodings and line ends that people save."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Read as Windows-1252 this would be a capital Ã and a sign, which nobody writes.
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 
 
 def read_text(path: Path, max_bytes: int, error: type[OidoError] = OidoError) -> str:
@@ -28,7 +31,10 @@ def read_text(path: Path, max_bytes: int, error: type[OidoError] = OidoError) ->
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as cause:
+            if encoding == "utf-8" and _UTF8_LETTER.search(data):
+                line = data.count(b"\n", 0, cause.start) + 1
+                raise error(f"{path}:{line}: this line is not UTF-8, as others are") from None
             continue
         if "\0" not in text:
             return tidy_text(text)

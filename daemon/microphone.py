@@ -1,5 +1,6 @@
 """Microphones, through PortAudio. One that is missing or fails is looked for again by name."""
 
+import atexit
 import logging
 import re
 import threading
@@ -23,7 +24,7 @@ _PERIOD_S, _PERIODS = 0.02, 4
 _FIRST_SOUND_S = 5.0  # an idle sound server can take two seconds to start
 _STALL_S = 0.8
 _IDLE_WAIT_S = 0.24  # no word can be committed sooner after its start, so none waits for it
-_RETRY_S = 0.5
+_RETRY_S = 1.0
 _OPENING_S = 1.5
 # Higher rates cost CPU for nothing; at lower ones a crude converter in the driver would alias.
 _USUAL_RATE_HZ = 16_000
@@ -141,7 +142,8 @@ class MicrophoneSource(Source):
     is_live = True
 
     def __init__(self, name: str, rate_hz: int | None) -> None:
-        _sounddevice()
+        # At exit sounddevice would wait for PortAudio, and so for a device that has stalled.
+        atexit.unregister(_sounddevice()._exit_handler)
         self._name, self._wanted_rate_hz = name, rate_hz
         self._capture: Capture | None = None
         self._dropped_earlier = 0

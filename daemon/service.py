@@ -42,7 +42,7 @@ class Service:
         """`read_settings` is called again at each reload."""
         memory.use_one_heap()
         self._read_settings = read_settings
-        self._stopping = self._reloading = False
+        self._stopping = self._reloading = self._was_ready = False
         self._notifier = Notifier()
         self._exchange: Exchange | None = None
         self._state: str | None = None
@@ -164,6 +164,7 @@ class Service:
             return False
         self._state = state
         if state == "listening":
+            self._was_ready = True
             _log.info(
                 "listening; %s", ", ".join(f"{n} at {at}" for n, at in self._addresses.items())
             )
@@ -187,4 +188,4 @@ class Service:
             fixed = ", ".join(name for name in _NEED_A_RESTART.split() if new[name] != old[name])
             news = f"reloaded, but a change of {fixed} needs a restart" if fixed else "reloaded"
         _log.info("%s", news)
-        self._notifier.send("READY=1", f"STATUS={self._state}; {news}")
+        self._notifier.send(*["READY=1"] * self._was_ready, f"STATUS={self._state}; {news}")

@@ -19,7 +19,7 @@ class Gaussians:
     """`weights` are emissions by components; `means` and `variances` add an axis of features."""
 
     kind: ClassVar[str] = "gaussians"
-    pace = Pace(1, CepstralFeatures.DELAY_FRAMES, beam=80.0, word_cost=10.0, quiet_cost=2.0)
+    pace = Pace(1, CepstralFeatures.DELAY_FRAMES, beam=160.0, word_cost=8.0, quiet_cost=2.0)
 
     def __init__(self, arrays: Arrays, bands: int) -> None:
         weights, means, variances = (

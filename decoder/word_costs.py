@@ -3,7 +3,7 @@
 import numpy as np
 
 from oido.dsp._kernels import multiply_rows
-from oido.dsp.arrays import Arrays, Floats
+from oido.dsp.arrays import Arrays, Floats, Ints
 from oido.dsp.cepstra import CEPSTRA, Deltas, cosine_transform
 from oido.dsp.codebook import nearest
 from oido.dsp.frontend import FIRST_FEATURE, FrontEndSettings
@@ -38,17 +38,21 @@ def whole_features(frames: Floats, settings: FrontEndSettings) -> Floats:
     return WordFeatures(settings).push(np.pad(frames, ((0, DELAY_FRAMES), (0, 0)), "edge"))
 
 
-def state_costs(measure: str, arrays: Arrays, features: Floats) -> Floats:
-    """Return frames by states.
+def state_costs(measure: str, arrays: Arrays, features: Floats, states: Ints | None) -> Floats:
+    """Return frames by the chosen states, or by all.
 
-    "itakura" multiplies the features by `terms`; "cepstral" and "gaussian" multiply [x², x, 1].
+    "itakura" multiplies the features by `terms`; "gaussian" multiplies [x², x, 1], and
+    "cepstral" [Σx², x, 1].
     "symbols" looks up the row of `terms` for the nearest entry of `codebook`.
     """
-    terms = arrays["terms"]
+    terms = arrays["terms"] if states is None else arrays["terms"].take(states, axis=1)
     if measure == "symbols":
         return np.asarray(terms[nearest(features, arrays["codebook"])])
     if measure == "itakura":
         return np.log(np.maximum(multiply_rows(features, terms), 1))
     ones = np.ones((len(features), 1), np.float32)
-    products = multiply_rows(np.hstack((features**2, features, ones)), terms)
-    return np.sqrt(np.maximum(products, 0)) if measure == "cepstral" else products
+    if measure == "gaussian":
+        return multiply_rows(np.hstack((features**2, features, ones)), terms)
+    lengths = multiply_rows(features**2, np.ones((features.shape[1], 1), np.float32))
+    squares = multiply_rows(np.hstack((lengths, features, ones)), terms)
+    return np.asarray(np.sqrt(np.abs(squares, out=squares), out=squares))

@@ -21,7 +21,7 @@ from oido.dsp.frontend import FrontEndSettings
 
 # Emission 0 is silence, and emission n the n-th column of the state costs, counted from 1.
 _PAUSE = Unit(SILENCE, (0,), ((0, 0, 0.0),), ((0, 0.0),))
-_PACE = Pace(1, DELAY_FRAMES, beam=70.0, word_cost=9.0, quiet_cost=1.5)
+_PACE = Pace(1, DELAY_FRAMES, beam=30.0, word_cost=9.0, quiet_cost=1.5)
 # Silence costs as much as a good match on the line, less below it and more above it.
 _SILENCE_DB = (-3.0, 0.0, 12.0)
 _SILENCE_COSTS = (-1.0, 0.0, 4.0)
@@ -102,11 +102,21 @@ class WordModel(Model):
         joining = " Join the words of a phrase with _." if any(" " in w for w in self.words) else ""
         return f"not enrolled in this model: {words}. Add them with `oido enroll`.{joining}"
 
-    def costs(self, features: Floats) -> Floats:
-        """Return frames by emissions, on the search's scale; silence is left at 0."""
-        raw = state_costs(self.measure, self.arrays, features)
-        costs = np.zeros((len(raw), 1 + raw.shape[1]), np.float32)
-        costs[:, 1:] = (raw - self.scale.typical) * self.scale.weight
+    def costs(self, features: Floats, word: str | None = None) -> Floats:
+        """Return frames by emissions, on the search's scale.
+
+        Silence is left at 0, and so, if a word is named, are the emissions of all others.
+        """
+        own = (
+            None
+            if word is None
+            else np.concatenate([self._hmms[u].emissions for u in self.words[word]])
+        )
+        raw = state_costs(self.measure, self.arrays, features, None if own is None else own - 1)
+        raw -= self.scale.typical
+        raw *= self.scale.weight
+        costs = np.zeros((len(raw), 1 + self.arrays["terms"].shape[1]), np.float32)
+        costs[:, slice(1, None) if own is None else own] = raw
         return costs
 
     def fits(self, costs: Floats, words: Collection[str]) -> dict[str, float]:
@@ -158,7 +168,8 @@ class _Listener:
         unexplained = np.array(self._over_line_db[:steps]) > _SILENCE_DB[-1]
         fits = []
         for spoken, start, end in words:
-            costs, word = model.costs(features[start:end]), word_key(spoken.units[0].name)
+            word = word_key(spoken.units[0].name)
+            costs = model.costs(features[start:end], word)
             fits.append(model.fits(costs, [word])[word])
             unexplained[start:end] = False
         # One odd word among good ones is likelier to be careless than foreign.

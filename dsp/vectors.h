@@ -35,7 +35,14 @@ VECTORISED static void autocorrelate(const double *frame, ptrdiff_t length, ptrd
 VECTORISED static void multiply(const float *restrict vector, const float *restrict matrix,
                                 ptrdiff_t rows, ptrdiff_t columns, float *restrict product) {
     for (ptrdiff_t column = 0; column < columns; column++) product[column] = 0;
-    for (ptrdiff_t row = 0; row < rows; row++)
+    ptrdiff_t row = 0;
+    /* Four rows to each pass over the product. */
+    for (const float *line = matrix; row + 4 <= rows; row += 4, line += 4 * columns)
+        for (ptrdiff_t column = 0; column < columns; column++)
+            product[column] += (vector[row] * line[column] + vector[row + 1] * line[columns + column])
+                             + (vector[row + 2] * line[2 * columns + column]
+                                + vector[row + 3] * line[3 * columns + column]);
+    for (; row < rows; row++)
         for (ptrdiff_t column = 0; column < columns; column++)
             product[column] += vector[row] * matrix[row * columns + column];
 }

@@ -3,7 +3,10 @@
 import signal
 import socket
 import stat
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import msgpack
 import pytest
@@ -103,6 +106,24 @@ def test_a_subscriber_follows_a_daemon_that_starts_again(serve):
         for _ in range(2):
             serve().communicate(CALL)
             assert accepted(until(Result, subscriber)) == [EXTENSION]
+
+
+def test_the_proxy_example_merges_two_daemons(serve, runtime):
+    endpoints = [f"ipc://{runtime}/{name}" for name in ("all", "a", "b")]
+    daemons = [serve("--events", each, "--control", f"{each}-control") for each in endpoints[1:]]
+    example = Path(__file__).parents[1] / "examples" / "merge_events.py"
+    with subprocess.Popen([sys.executable, example, *endpoints]) as proxy:
+        try:
+            with Subscriber(endpoints[0]) as subscriber:
+                runs = set()
+                while len(runs) < 2:
+                    runs.add(subscriber.receive(20).run)
+                for daemon in daemons:
+                    daemon.stdin.write(CALL)
+                assert {until(Result, subscriber)[-1].run for _ in daemons} == runs
+                assert subscriber.missed == 0
+        finally:
+            proxy.kill()
 
 
 def test_status_comes_without_audio(serve):

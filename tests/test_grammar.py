@@ -169,6 +169,12 @@ def test_files_as_people_save_them(tmp_path, spanish, encoding, line_end):
     assert {spoken.output for spoken in grammar._vocabulary} == {"García", "Núñez"}
 
 
+def test_a_file_in_two_encodings_is_refused_by_line(tmp_path, spanish):
+    (tmp_path / "x.gram").write_bytes("García\n".encode() + "Núñez\n".encode("cp1252"))
+    with pytest.raises(GrammarError, match=":2: this line is not UTF-8"):
+        Grammar.from_file(tmp_path / "x.gram", spanish)
+
+
 def test_a_binary_file_is_refused(tmp_path, english):
     (tmp_path / "x.gram").write_bytes(bytes(range(256)))
     with pytest.raises(GrammarError, match="not text"):

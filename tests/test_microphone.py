@@ -91,6 +91,14 @@ def test_a_microphone_that_is_missing_or_goes_away_is_picked_up_again(room, spaw
         assert accepted(until(Result, subscriber)) == ["nine five three six"]
 
 
+def test_it_stops_cleanly_while_its_microphone_hangs(room, spawn):
+    daemon = spawn("serve", "--input", "mic:pulse", ready="listening")
+    room.server.send_signal(signal.SIGSTOP)
+    assert b"stopped sending" in daemon.stderr.readline()
+    daemon.terminate()
+    assert daemon.wait() == 0
+
+
 def test_a_microphone_that_offers_only_stereo_at_44100_hz(room, monkeypatch):
     sounddevice = microphone._sounddevice()
     open_stream, opened = sounddevice._StreamBase, []

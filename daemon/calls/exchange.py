@@ -133,6 +133,9 @@ class Exchange:
             self._drop(connection, orderly=False)
         except OSError:
             self._drop(connection, orderly=False)
+        except Exception:  # a fault of ours in one call must not end the others
+            _log.exception("dropped a connection")
+            self._drop(connection, orderly=False)
         else:
             if conversation.over or not data:
                 self._drop(connection, orderly=True)

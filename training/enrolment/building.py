@@ -24,11 +24,12 @@ _SCALES = {
     "gaussian": (16.0, 0.2),
     "symbols": (4.5, 0.7),
 }
+_TELLING_TRIALS = 40
 _MOST_FOLDS = 10
 _ALIKE_COST = 0.15
 _OUTLIER_COST = 2.0
-_GAPS = (1.5, 2.5)
-_DOUBTFUL_SHARE = 0.55
+_GAPS = (0.9, 2.5)
+_DOUBTFUL_SHARE = 0.52
 
 
 @dataclass(frozen=True)
@@ -162,4 +163,9 @@ def _calibrated(scale: Scale, trials: Sequence[_Trial], usual: float) -> Scale:
     others = [fit - usual for t in trials if math.isfinite(fit := t.fits.get(t.rival, math.inf))]
     gap = float(np.clip(np.median(others or [_GAPS[1]]), *_GAPS))
     typical = scale.typical + usual / scale.weight
-    return Scale(typical, scale.weight, scale.peak_db, _DOUBTFUL_SHARE * gap, gap / 10)
+    own = [fit - usual for t in trials if math.isfinite(fit := t.fits.get(t.take.key, math.inf))]
+    doubtful = _DOUBTFUL_SHARE * gap
+    if len(own) >= _TELLING_TRIALS:
+        # Takes that are much alike let the line move halfway towards them.
+        doubtful = min(doubtful, (doubtful + float(np.quantile(own, 0.95))) / 2)
+    return Scale(typical, scale.weight, scale.peak_db, doubtful, gap / 10)

@@ -28,7 +28,9 @@ _ARC_WEIGHT = 0.3
 
 def cepstral_templates(examples: Examples) -> Built:
     frames = np.concatenate([features for _, features in examples])
-    terms = np.hstack((np.ones_like(frames), -2 * frames, (frames**2).sum(axis=1, keepdims=True)))
+    terms = np.hstack(
+        (np.ones_like(frames[:, :1]), -2 * frames, (frames**2).sum(axis=1, keepdims=True))
+    )
     return _chains([(word, len(features)) for word, features in examples]), _arrays(terms.T)
 
 
