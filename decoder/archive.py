@@ -53,7 +53,7 @@ def read_archive(path: Path) -> tuple[dict[str, Any], Arrays]:
                 if member.filename != _HEADER
             }
             content.madvise(mmap.MADV_DONTNEED)  # what was copied need not be resident twice
-            return dict(json.loads(archive.read(_HEADER))), arrays
+            return dict(json.loads(archive.read(_HEADER), parse_constant=_refuse)), arrays
     except OSError as cause:
         raise ModelError(f"{path}: {cause.strerror or cause}") from None
     except (
@@ -61,6 +61,10 @@ def read_archive(path: Path) -> tuple[dict[str, Any], Arrays]:
         EOFError, KeyError, RuntimeError, TypeError, ValueError,
     ) as cause:  # fmt: skip
         raise ModelError(f"{path}: not an oido model, or damaged: {cause}") from None
+
+
+def _refuse(constant: str) -> None:
+    raise ValueError(f"its header holds {constant}")
 
 
 def _read_array(content: mmap.mmap, member: zipfile.ZipInfo) -> np.ndarray:

@@ -61,6 +61,8 @@ def judge(
             if plausible and not fault:
                 contest = Contest(margin, behind, evidence.grammar_words)
                 confidence = evidence.listener.confidence(path.words, evidence.steps, contest)
+            # A damaged model can overflow, and NaN would pass under no threshold.
+            confidence = 0.0 if math.isnan(confidence) else confidence
             reason = _reason(meaning, confidence, threshold, fault)
             # Nobody must find a number to dial in a result that was refused.
             slots = meaning.slots if reason in (None, meaning.refusal) else {}

@@ -115,7 +115,7 @@ def test_spanish_requests(spanish):
         assert allows(grammar.nodes, sentence.split())
 
 
-def test_any_extension_and_a_wake_word(english):
+def test_unlisted_extensions_if_allowed_and_a_wake_word(english):
     anything = Grammar.from_directory(STAFF, english, any_extension=True)
     assert ask(anything, "zero zero seven eight").slots == {"extension": "0078"}
     waking = Grammar.from_directory(STAFF, english, wake_word="operator")

@@ -66,6 +66,7 @@ def test_any_array_missing_or_of_the_wrong_shape_is_refused(tmp_path):
         (lambda header: header["front_end"].update(window_samples=10**6), "out of range"),
         (lambda header: header["front_end"].update(hop_samples=80.5), "out of range"),
         (lambda header: header["phones"]["trees"].update(sil=[10**6]), "numbered"),
+        (lambda header: header["front_end"].update(low_hz=float("nan")), "holds NaN"),
         (lambda header: header["phones"].update(questions=[]), "question"),
     ],
 )
