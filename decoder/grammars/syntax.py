@@ -62,7 +62,8 @@ def parse(syntax: str, text: str, source: str) -> Tree[Token]:
         tree: Tree[Token] = parser.feed_eof(token)  # type: ignore[no-untyped-call]
         return tree
     except UnexpectedInput as error:
-        raise _explain(error, text, source) from None
+        accepted = parser.accepts()  # type: ignore[no-untyped-call]
+        raise _explain(error, accepted, text, source) from None
 
 
 @cache
@@ -70,13 +71,12 @@ def _parser(syntax: str) -> Lark:
     return Lark(syntax, parser="lalr", lexer="basic")
 
 
-def _explain(error: UnexpectedInput, text: str, source: str) -> GrammarError:
+def _explain(error: UnexpectedInput, accepted: set[str], text: str, source: str) -> GrammarError:
     line, column = error.line, error.column
     if not isinstance(error, UnexpectedToken):
         found = text[error.pos_in_stream or 0 :]
         cause = "this comment is never closed" if found[:2] == "/*" else f"unexpected {found[0]!r}"
         return GrammarError(f"{source}:{line}:{column}: {cause}")
-    accepted = error.accepts or error.expected
     wanted = " or ".join(_CLOSERS[name] for name in _CLOSERS if name in accepted)
     if not wanted and "DEFINED" in accepted and "LPAR" not in accepted:
         wanted = "the definition of a rule"
