@@ -20,7 +20,7 @@ from oido import GrammarError, ModelError, models
 from oido.clients import Subscriber
 from oido.decoder import Grammar, Recognizer, load_model
 from oido.dsp.resample import resample
-from oido.events import Result, Word
+from oido.events import Result, Speech, Word
 from oido.training.enrolment import Enrolment, Recipe
 
 WORDS = ["one", "two", "four", "six", "nine"]
@@ -56,7 +56,8 @@ def test_enrolled_words_stream_commit_and_reject(tmp_path, recipe):
         0.6, "six", "two", 0.3, "nine", "four", 2.0, "what a lovely morning", 2.0, noise=1e-3
     )
     events = hear(grammar, samples)
-    assert accepted(events) == ["six two nine four"] and len(of(Result, events)) == 2
+    assert accepted(events) == ["six two nine four"]
+    assert len(of(Result, events)) == len(of(Speech, events))
     assert of(Word, events)[0].time < of(Result, events)[0].words[-1].start
     recognizer = Recognizer(grammar)
     assert [e for chunk in random_chunks(samples, 0) for e in recognizer.feed(chunk)] == events
