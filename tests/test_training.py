@@ -73,7 +73,7 @@ def test_a_trained_network_recognises_a_new_sentence(toy, tmp_path):
     assert process.returncode == 0, process.stderr
     model = load_model(tmp_path / "toy.oido")
     assert model.acoustics.kind == "network"
-    events = hear(Grammar(toy_language.GRAMMAR, model), sung(), threshold=0)
+    events = hear(Grammar(toy_language.GRAMMAR, model), sung())
     assert accepted(events) == [" ".join(SENTENCE)]
 
 

@@ -10,6 +10,7 @@ from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, resample
 
 Chance = np.random.Generator
+OVERDRIVEN_SHARE = 0.07
 
 
 def change_speed(samples: Floats, chance: Chance) -> tuple[Floats, float]:
@@ -42,7 +43,13 @@ def through_codec(samples: Floats, codec: str) -> Floats:
 class Surroundings:
     """Random rooms, noises and channels."""
 
-    def __init__(self, noises: Sequence[np.ndarray], chance: Chance) -> None:
+    def __init__(
+        self,
+        noises: Sequence[np.ndarray],
+        chance: Chance,
+        overdriven_share: float = OVERDRIVEN_SHARE,
+    ) -> None:
+        self._overdriven_share = overdriven_share
         self._noises = noises
         self._chance = chance
 
@@ -127,7 +134,9 @@ class Surroundings:
                 np.fft.irfft(np.fft.rfft(samples, size) * passed)[: len(samples)], np.float32
             )
         kind = chance.random()
-        peak_db = chance.uniform(0, 15) if kind < 0.07 else -chance.triangular(0, 6, 50)
+        peak_db = (
+            chance.uniform(0, 15) if kind < self._overdriven_share else -chance.triangular(0, 6, 50)
+        )
         gain = 10 ** (peak_db / 20) / max(float(np.abs(samples).max()), 1e-6)
         samples = np.asarray(np.round((samples * gain).clip(-1, 1) * 32767) / 32768, np.float32)
         if kind > 0.78 and peak_db > -30:

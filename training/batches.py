@@ -46,18 +46,24 @@ class BatchPools:
     """Item n is a list of batches that depends only on n and the seed, so training can resume."""
 
     def __init__(
-        self, tasks: Sequence[Task], noises: Sequence[np.ndarray], delay_steps: int, seed: int
+        self,
+        tasks: Sequence[Task],
+        noises: Sequence[np.ndarray],
+        delay_steps: int,
+        seed: int,
+        overdriven_share: float,
     ) -> None:
         self._tasks = tasks
         self._noises = noises
         self._delay_steps = delay_steps
         self._seed = seed
+        self._overdriven_share = overdriven_share
         self._items = [(number, item) for number, t in enumerate(tasks) for item in t.labelled]
         self._cumulative = np.concatenate([task.share * _chances(task) for task in tasks]).cumsum()
 
     def __getitem__(self, index: int) -> list[Batch]:
         chance = np.random.default_rng((self._seed, index))
-        surroundings = Surroundings(self._noises, chance)
+        surroundings = Surroundings(self._noises, chance, self._overdriven_share)
         excerpts = []
         frames_left = POOL_S / self._tasks[0].model.front_end.hop_s
         while frames_left > 0:

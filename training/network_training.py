@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from oido.atomic import replacing
 from oido.decoder.neural import NeuralNet
 from oido.decoder.phone_model import PhoneModel
 from oido.decoder.phones import PhoneSet
+from oido.training.augmentation import OVERDRIVEN_SHARE
 from oido.training.batches import POOL_S, UNLABELLED, Batch, BatchPools, Task
 from oido.training.muon import Muon
 from oido.training.progress import report
@@ -28,11 +29,24 @@ _POOLS_PER_CHECKPOINT = 12
 _PRIOR_WEIGHT = 0.8
 
 
+@dataclass(frozen=True)
+class Stage:
+    number: int
+    share: float  # of the hours
+    pace: float = 1.0  # of the learning rate
+    overdriven_share: float = OVERDRIVEN_SHARE
+
+
+# The last is a gentler one that makes it hardy to clipping.
+STAGES = Stage(1, 0.125), Stage(2, 0.5), Stage(3, 0.375, pace=0.5, overdriven_share=0.2)
+
+
 def train_network(
     tasks: Sequence[Task],
     phone_sets: Sequence[PhoneSet],
     noises: Sequence[np.ndarray],
     hours: float,
+    stage: Stage,
     checkpoint: Path,
     start_from: Path | None = None,
 ) -> list[PhoneModel]:
@@ -58,7 +72,7 @@ def train_network(
         network.load_state_dict(torch.load(start_from, weights_only=True)["network"])
 
     total = max(1, round(hours * 3600 / POOL_S))
-    pools = BatchPools(tasks, noises, DELAY_STEPS, seed=int(start_from is not None))
+    pools = BatchPools(tasks, noises, DELAY_STEPS, stage.number - 1, stage.overdriven_share)
     # One process augments while this one learns.
     loader: DataLoader[list[Batch]] = DataLoader(
         pools,  # type: ignore[arg-type]
@@ -67,11 +81,12 @@ def train_network(
         num_workers=1,
         multiprocessing_context="fork",
     )
+    warm_up = min(_WARM_UP_POOLS, total / 4)
     began, losses = time.monotonic(), []
     for number, batches in enumerate(loader, done + 1):
-        rate = min(1, number / _WARM_UP_POOLS, (total + 1 - number) / (_DECAYING_SHARE * total))
+        rate = min(1, number / warm_up, (total + 1 - number) / (_DECAYING_SHARE * total))
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = _LEARNING_RATE * rate
+            optimiser.param_groups[0]["lr"] = _LEARNING_RATE * stage.pace * rate
         # Without its cache off, autocast would go on using the weights of the first step.
         with torch.autocast("cpu", enabled=_has_bfloat16(), cache_enabled=False):
             losses += [_learn(network, optimisers, batch, counts) for batch in batches]
@@ -82,7 +97,7 @@ def train_network(
                 torch.save({"network": network.state_dict(), **progress}, file)
             minutes_left = (time.monotonic() - began) / (number - done) * (total - number) / 60
             report(
-                f"Network: {number * POOL_S / 3600:.0f} of {hours:.0f} hours of audio, "
+                f"Network: {number / total:.0%} of {hours:.3g} hours of audio, "
                 f"loss {np.mean(losses):.3f}, {minutes_left:.0f} min to go"
             )
             losses.clear()
@@ -108,6 +123,7 @@ def _learn(
     counts: list[torch.Tensor],
 ) -> float:
     """Take one step, add the batch's states to `counts`, and return the loss per step."""
+    network.pace_statistics()
     last = network(torch.from_numpy(batch.features))
     states = torch.from_numpy(batch.states)
     labelled = states != UNLABELLED

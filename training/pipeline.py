@@ -20,7 +20,6 @@ from oido.training.progress import report
 from oido.training.synthesis import SYNTHETIC_SPEAKER
 from oido.training.trials import run_trials
 
-_FIRST_STAGE_SHARE = 0.2
 _MAX_TRIAL_GRAMMARS = 2000
 _LEAST_HELD_OUT = 20
 _PROLIFIC_SPEAKER_S = 180
@@ -98,17 +97,19 @@ def _train_networks(
     folder: Path,
 ) -> list[PhoneModel]:
     """Learn from the Gaussians' alignments, then go on from the network's own, which are better."""
-    from oido.training.network_training import train_network
+    from oido.training.network_training import STAGES, train_network
 
     phone_sets = [network_phones(model.phones) for model in models]
     earlier = None
-    for stage, share in enumerate((_FIRST_STAGE_SHARE, 1 - _FIRST_STAGE_SHARE), 1):
-        report(f"Network, stage {stage} of 2.")
+    for stage in STAGES:
+        report(f"Network, stage {stage.number} of {len(STAGES)}.")
         tasks = [
             Task(model, label(examples, model), task_share)
             for model, examples, task_share in zip(models, taught, shares, strict=True)
         ]
-        checkpoint = folder / f"network-{hours:g}h-{stage}.pt"
-        models = train_network(tasks, phone_sets, noises, hours * share, checkpoint, earlier)
+        checkpoint = folder / f"network-{hours:g}h-{stage.number}.pt"
+        models = train_network(
+            tasks, phone_sets, noises, hours * stage.share, stage, checkpoint, earlier
+        )
         earlier = checkpoint
     return models

@@ -21,7 +21,7 @@ from oido.training.gaussian_training import GaussianSettings
 from oido.training.pipeline import Job, train_models
 from oido.training.synthesis import synthesise_corpus
 
-SHIPPED_NETWORK_HOURS = 150.0
+SHIPPED_NETWORK_HOURS = 240.0
 # For each language: tied states, synthetic phrases, and its share of the network's training.
 _SHIPPED = {"en": (800, 1500, 0.72), "es": (360, 2000, 0.28)}
 

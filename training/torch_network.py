@@ -21,6 +21,7 @@ _TAPS = 6
 _AHEADS = (1, 1, 1, 1, 0, 0)
 DELAY_STEPS = 2 + sum(_AHEADS)
 _INPUT_SCALE = 0.25
+_NORM_BATCHES = 50  # that the normalisations' statistics are averaged over
 
 # The English phones that each Spanish one resembles. Kin share part of their output weights,
 # which is how a thousand English speakers help the few Spanish ones.
@@ -38,7 +39,7 @@ class _Block(nn.Module):
         self.filter = nn.Parameter(0.25 * torch.randn(_TAPS, WIDTH))
         self.filter.data[_TAPS - 1 - ahead] += 0.7
         self.widen = nn.Linear(WIDTH, _HIDDEN, bias=False)
-        self.norm = nn.BatchNorm1d(_HIDDEN, momentum=0.02)
+        self.norm = nn.BatchNorm1d(_HIDDEN)
         self.narrow = nn.Linear(_HIDDEN, WIDTH)
 
     def forward(self, steps: Tensor) -> Tensor:
@@ -57,11 +58,11 @@ class TorchNetwork(nn.Module):
         super().__init__()
         self.first = nn.Conv2d(1, _CHANNELS[0], (6, 5), (2, 2), (0, 2))
         self.second = nn.Conv2d(*_CHANNELS, (3, 3), (1, 2), (0, 1), bias=False)
-        self.second_norm = nn.BatchNorm2d(_CHANNELS[1], momentum=0.02)
+        self.second_norm = nn.BatchNorm2d(_CHANNELS[1])
         self.project = nn.Linear(bands // 4 * _CHANNELS[1], WIDTH)
         self.blocks = nn.Sequential(*map(_Block, _AHEADS))
         self.last = nn.Linear(WIDTH, _LAST, bias=False)
-        self.last_norm = nn.BatchNorm1d(_LAST, momentum=0.02)
+        self.last_norm = nn.BatchNorm1d(_LAST)
         families: dict[tuple[str, int], int] = {}
         self._families = [_families_of(phones, families) for phones in phone_sets]
         self.family_weights = nn.Parameter(torch.zeros(len(families), _LAST))
@@ -76,6 +77,13 @@ class TorchNetwork(nn.Module):
         steps = self.blocks(self.project(image.permute(0, 2, 3, 1).flatten(2)))
         last: Tensor = self.last_norm(self.last(steps.flatten(0, 1))).relu_()
         return last.view(*steps.shape[:2], _LAST)
+
+    def pace_statistics(self) -> None:
+        """Call before each batch. A short training would otherwise keep the initial statistics."""
+        for norm in self.modules():
+            if isinstance(norm, nn.BatchNorm1d | nn.BatchNorm2d):
+                assert norm.num_batches_tracked is not None
+                norm.momentum = 1 / min(_NORM_BATCHES, 1 + int(norm.num_batches_tracked) // 4)
 
     def logits(self, last: Tensor, task: int) -> Tensor:
         return functional.linear(last, *self._output_layer(task))
