@@ -6,8 +6,10 @@ import time
 import uuid
 
 import numpy as np
+import zmq
 from harness import daemon, digit_strings, in_room, pcm, publish
 
+from oido.clients.wire import unpack
 from oido.events import Result
 
 _FRAME_S = 0.02
@@ -18,7 +20,14 @@ _PHASES = 4  # calls' frames do not all come at one instant
 
 def run(count: int, voices: list[bytes]) -> tuple[list[float], float, float]:
     """Return each result's delay behind the frame that caused it, the share of a core, and MB."""
-    with daemon("--audiosocket", "127.0.0.1:0", "--max-calls", 1000) as served:
+    with (
+        daemon("--audiosocket", "127.0.0.1:0", "--max-calls", 1000) as served,
+        zmq.Context() as context,
+        context.socket(zmq.SUB) as results,
+    ):
+        results.rcvhwm = 0
+        results.subscribe(Result.topic)
+        results.connect(served.endpoints[0])
         os.sched_setaffinity(served.process.pid, {max(os.sched_getaffinity(0))})
         lines = [
             socket.create_connection(("127.0.0.1", served.ports["AudioSocket"]))
@@ -42,12 +51,11 @@ def run(count: int, voices: list[bytes]) -> tuple[list[float], float, float]:
             [],
         )
         # Events are read afterwards, so that reading takes nothing from the callers.
-        while event := served.events.receive(0.5):
-            if isinstance(event, Result) and event.wall:
-                frame = np.ceil(event.time / _FRAME_S - 1e-6) - 1
-                due = began + (frame + uuid.UUID(event.stream).int % _PHASES / _PHASES) * _FRAME_S
-                delays.append(event.wall - due)
-        assert not served.events.missed
+        while results.poll(500):
+            result = unpack(results.recv_multipart()[1])
+            frame = np.ceil(result["time"] / _FRAME_S - 1e-6) - 1
+            phase = uuid.UUID(result["stream"]).int % _PHASES / _PHASES
+            delays.append(result["wall"] - began - (frame + phase) * _FRAME_S)
         for line in lines:
             line.close()
     return delays, share, megabytes
