@@ -13,7 +13,18 @@ from statistics import median
 import numpy as np
 import soxr
 import sphinx
-from harness import daemon, dev_set, digit_strings, in_room, joined, pcm, publish, speak, wanted
+from harness import (
+    Daemon,
+    daemon,
+    dev_set,
+    digit_strings,
+    in_room,
+    joined,
+    pcm,
+    publish,
+    speak,
+    wanted,
+)
 from microphone import loudspeaker, virtual_microphone
 from offices import Office
 
@@ -22,6 +33,7 @@ from oido.dsp.resample import RATE_HZ
 
 _DIGIT = "<d> = zero | oh | one | two | three | four | five | six | seven | eight | nine;"
 _PAUSE_S = 0.3
+_BLOCK_S = 0.02
 _IDLE_S = 20
 
 
@@ -109,23 +121,43 @@ def growth_table(folder: Path) -> None:
     publish("growth", ("job", "ms of CPU a second of speech", "MB"), rows)
 
 
+def at_the_microphone(data: bytes) -> list[object]:
+    with virtual_microphone(), daemon("--input", "mic") as served, loudspeaker(500) as player:
+        assert player.stdin
+        return watch(served, threading.Thread(target=player.stdin.write, args=[data]))
+
+
+def from_a_pipe(data: bytes) -> list[object]:
+    with daemon("--input", "-", "--rate", RATE_HZ) as served:
+
+        def trickle() -> None:
+            began, size = time.monotonic(), round(2 * RATE_HZ * _BLOCK_S)
+            for number, start in enumerate(range(0, len(data), size)):
+                time.sleep(max(0, began + number * _BLOCK_S - time.monotonic()))
+                served.write(data[start : start + size])
+
+        return watch(served, threading.Thread(target=trickle))
+
+
+def watch(served: Daemon, writer: threading.Thread) -> list[object]:
+    writer.start()
+    time.sleep(3)
+    began = served.cpu_s()
+    time.sleep(_IDLE_S)
+    share = (served.cpu_s() - began) / _IDLE_S
+    writer.join()
+    return [f"{100 * share:.2f}", served.megabytes(), f"{served.ready_s:.2f}"]
+
+
 def live_table() -> None:
     speech = np.concatenate([in_room(c.samples, 0, _PAUSE_S) for c in digit_strings(20, 4)])
     sounds = {"quiet room": in_room(speech[:0], 0, _IDLE_S + 5), "steady speech": speech}
-    rows = []
-    for title, samples in sounds.items():
-        with virtual_microphone(), daemon("--input", "mic") as served, loudspeaker() as player:
-            assert player.stdin
-            data = pcm(samples)[: (_IDLE_S + 4) * 2 * RATE_HZ]
-            writer = threading.Thread(target=player.stdin.write, args=[data])
-            writer.start()
-            time.sleep(3)
-            began = served.cpu_s()
-            time.sleep(_IDLE_S)
-            share = (served.cpu_s() - began) / _IDLE_S
-            rows.append([title, f"{100 * share:.2f}", served.megabytes(), f"{served.ready_s:.2f}"])
-            writer.join()
-    publish("live", ("at the microphone", "% of a core", "MB", "seconds to ready"), rows)
+    rows = [
+        [f"{title}, {way}", *listen(pcm(samples[: (_IDLE_S + 4) * RATE_HZ]))]
+        for title, samples in sounds.items()
+        for way, listen in (("microphone", at_the_microphone), ("pipe", from_a_pipe))
+    ]
+    publish("live", ("in real time", "% of a core", "MB", "seconds to ready"), rows)
 
 
 def main() -> None:

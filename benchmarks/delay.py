@@ -56,7 +56,7 @@ def on_the_wall_clock(
         end for _, end in calls
     ]
     received: list[tuple[float, Event]] = []
-    with virtual_microphone(), daemon("--input", "mic") as served, loudspeaker() as player:
+    with virtual_microphone(), daemon("--input", "mic") as served, loudspeaker(20) as player:
         time.sleep(1)
         began = time.time()
 

@@ -30,9 +30,10 @@ def virtual_microphone() -> Iterator[None]:
 
 
 @contextmanager
-def loudspeaker() -> Iterator[subprocess.Popen[bytes]]:
-    """Plays the 8 kHz PCM that is written to it, with little delay."""
-    command = ["pacat", "--format=s16le", "--rate=8000", "--channels=1", "--latency-msec=20"]
+def loudspeaker(latency_ms: int) -> Iterator[subprocess.Popen[bytes]]:
+    """Plays the 8 kHz PCM that is written to it. A short latency makes the server wake everyone."""
+    command = ["pacat", "--format=s16le", "--rate=8000", "--channels=1"]
+    command += [f"--latency-msec={latency_ms}"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as player:
         try:
             yield player

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from oido.daemon import memory
-from oido.daemon.sources import BLOCK_S, NOTHING, Source
+from oido.daemon.sources import BLOCK_S, IDLE_WAIT_S, NOTHING, Source
 from oido.dsp._ring import RingBuffer
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, Resampler
@@ -23,7 +23,6 @@ _BUFFER_S = 2
 _PERIOD_S, _PERIODS = 0.02, 4
 _FIRST_SOUND_S = 5.0  # an idle sound server can take two seconds to start
 _STALL_S = 0.8
-_IDLE_WAIT_S = 0.24  # no word can be committed sooner after its start, so none waits for it
 _RETRY_S = 1.0
 _OPENING_S = 1.5
 # Higher rates cost CPU for nothing; at lower ones a crude converter in the driver would alias.
@@ -163,7 +162,7 @@ class MicrophoneSource(Source):
         return self._dropped_earlier + (capture.dropped if capture else 0)
 
     def wait_s(self, hurry: bool) -> float:
-        return BLOCK_S if hurry else _IDLE_WAIT_S
+        return BLOCK_S if hurry else IDLE_WAIT_S
 
     def read(self) -> np.ndarray:
         capture = self._capture

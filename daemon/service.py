@@ -101,10 +101,11 @@ class Service:
                 and (left_s := self._bound_at + _JOINING_S - time.monotonic()) > 0
             ):
                 self._serve(left_s)
-            if source.descriptor is not None:
-                self._poller.register(source.descriptor, zmq.POLLIN)
             while not self._stopping and self._main.hear(time.monotonic()):
-                self._serve(self._main.wait_s)
+                wait_s = self._main.wait_s
+                if source.descriptor is not None:
+                    self._poller.register(source.descriptor, zmq.POLLIN * math.isinf(wait_s))
+                self._serve(wait_s)
         finally:
             self._notifier.send("STOPPING=1")
             self._main.interrupt()

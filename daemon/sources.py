@@ -1,5 +1,6 @@
 """Where the daemon's own audio comes from: what every source offers, the file and the pipe."""
 
+import math
 import os
 import select
 import time
@@ -11,8 +12,10 @@ from oido.config import Settings
 from oido.errors import AudioError
 
 BLOCK_S = 0.02
+IDLE_WAIT_S = 0.24  # no word can be committed sooner after its start, so none waits for it
 NOTHING = np.zeros(0, np.float32)
 _PIPE_RATE_HZ = 16_000
+_HALF_A_PIPE_BYTES = 32_768
 
 
 class Source:
@@ -33,8 +36,11 @@ class Source:
         return 0
 
     def wait_s(self, hurry: bool) -> float:
-        """How long until the next read. While nobody speaks there is no `hurry`."""
-        return 1.0
+        """How long until the next read; infinity to wait for the descriptor.
+
+        While nobody speaks there is no `hurry`.
+        """
+        return math.inf
 
     def read(self) -> np.ndarray | bytes | None:
         """Return the samples that are ready, perhaps none; None at the end."""
@@ -82,15 +88,29 @@ class PipeSource(Source):
     def __init__(self, descriptor: int, rate_hz: int) -> None:
         self.descriptor = self._input = descriptor
         self.rate_hz = rate_hz
+        self._read_at = time.monotonic()
+        self._trickling = False
+
+    def wait_s(self, hurry: bool) -> float:
+        """Waking costs more than hearing, so a quiet room in real time is left to gather."""
+        if hurry or not self._trickling:
+            return math.inf
+        return min(IDLE_WAIT_S, _HALF_A_PIPE_BYTES / (2 * self.rate_hz))
 
     def read(self) -> bytes | None:
+        self._trickling = False
         try:
             if not select.select([self._input], [], [], 0)[0]:
                 return b""
             # A second at most, so that control requests are answered in between.
-            return os.read(self._input, 2 * self.rate_hz) or None
+            data = os.read(self._input, 2 * self.rate_hz)
         except OSError as cause:
             raise AudioError(f"standard input: {cause.strerror}") from None
+        earlier, self._read_at = self._read_at, time.monotonic()
+        self._trickling = len(data) / (2 * self.rate_hz) < 2 * min(
+            self._read_at - earlier, IDLE_WAIT_S
+        )
+        return data or None
 
 
 def open_source(settings: Settings) -> Source:

@@ -1,5 +1,7 @@
 """Real processes and real sockets."""
 
+import math
+import os
 import signal
 import socket
 import stat
@@ -18,6 +20,7 @@ from support import accepted, assert_one_message, of, oido, pcm, scene, until, w
 
 from oido import EndpointError, OidoError
 from oido.clients import Control, Subscriber
+from oido.daemon.sources import PipeSource
 from oido.events import Result, Speech, Status, Word
 
 EXTENSION = "two zero four one"
@@ -124,6 +127,29 @@ def test_the_proxy_example_merges_two_daemons(serve, runtime):
                 assert subscriber.missed == 0
         finally:
             proxy.kill()
+
+
+def test_a_pipe_is_left_to_gather_only_while_quiet_audio_trickles_in():
+    reader, writer = os.pipe()
+    source = PipeSource(reader, 8000)
+    time.sleep(0.02)
+    os.write(writer, bytes(320))
+    assert source.read() == bytes(320)
+    assert (source.wait_s(hurry=False), source.wait_s(hurry=True)) == (0.24, math.inf)
+    os.write(writer, bytes(16_000))
+    assert source.read() and source.wait_s(hurry=False) == math.inf
+    os.close(writer)
+    assert source.read() is None
+    os.close(reader)
+
+
+def test_audio_that_trickles_in_is_heard(serve):
+    daemon, data = serve(), pcm(scene(0.6, "two zero four one", 0.5))
+    with Subscriber() as subscriber:
+        for start in range(0, len(data), 320):
+            daemon.stdin.write(data[start : start + 320])
+            time.sleep(0.015)
+        assert accepted(until(Result, subscriber)) == ["two zero four one"]
 
 
 def test_status_comes_without_audio(serve):

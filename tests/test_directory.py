@@ -124,7 +124,7 @@ def test_unlisted_extensions_if_allowed_and_a_wake_word(english):
 
 
 def test_two_listed_names_do_not_make_a_listed_person(save, english):
-    grammar = Grammar.from_directory(save("name,ext\nRobert Mills,1\nRoberta Miller,2"), english)
+    grammar = Grammar.from_directory(save("name,ext\nRobert Smith,1\nPeter Miller,2"), english)
     assert ask(grammar, "call robert miller please").reason == "unlisted"
 
 
