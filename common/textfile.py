@@ -15,6 +15,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_OTHER_KINDS = {
+    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook or other archive; save it as CSV or text",
+    (b"RIFF", b"fLaC\0", b"OggS\0"): "a recording, where a text file is wanted",
+}
 # Read as Windows-1252 this would be a capital Ã and a sign, which nobody writes.
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 
@@ -28,6 +32,9 @@ def read_text(path: Path, max_bytes: int, error: type[OidoError] = OidoError) ->
         raise error(f"{path}: {cause.strerror}") from None
     if len(data) > max_bytes:
         raise error(f"{path}: larger than the limit of {max_bytes:,} bytes")
+    for marks, kind in _OTHER_KINDS.items():
+        if data.startswith(marks) and b"\0" in data:
+            raise error(f"{path}: not text but {kind}")
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)

@@ -130,6 +130,33 @@ def test_a_list_of_sentences_is_minimised():
     assert all(allows(graph, line.split()) for line in lines) and not allows(graph, ["y", "uno"])
 
 
+@pytest.mark.parametrize("text", ["- one two\n• three…", "one - two;\nthree;", "one two |\n three"])
+def test_a_list_may_have_bullets_and_punctuation(text):
+    graph = graph_of(text)
+    assert allows(graph, ["one", "two"]) and allows(graph, ["three"])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("lights on (kitchen)\nlights off", "2:1: this line would be joined"),
+        ("yes | no\n\n[please] stop", "3:1: this line would be joined"),
+        ("( set <oido.number> )", "1:8: in HTK notation write $oido.number"),
+        ("( one ); two", "1:10: unexpected 'two'; expected the end of the grammar"),
+    ],
+)
+def test_a_mix_of_notations_is_refused(text, message):
+    with pytest.raises(GrammarError, match=re.escape(message)):
+        graph_of(text)
+
+
+@pytest.mark.parametrize(("start", "kind"), [(b"PK\3\4", "workbook"), (b"RIFF", "recording")])
+def test_a_file_of_another_kind_is_named(tmp_path, english, start, kind):
+    (tmp_path / "file").write_bytes(start + bytes(40))
+    with pytest.raises(GrammarError, match=kind):
+        Grammar.from_file(tmp_path / "file", english)
+
+
 def test_sentences_are_only_text(english):
     grammar = InspectedGrammar.from_sentences(["Lights on, please!", "", "(stop)"], english)
     assert grammar.sentence_count() == 2

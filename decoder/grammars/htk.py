@@ -6,7 +6,7 @@ from lark import Token, Tree
 
 from oido.decoder.grammars.expression import Expression, word
 from oido.decoder.grammars.numbers import built_in_rule
-from oido.decoder.grammars.syntax import Builder, parse
+from oido.decoder.grammars.syntax import Builder, joined_line, parse
 
 _SYNTAX = r"""
 start: definition* choice ";"?
@@ -33,6 +33,13 @@ def parse_htk(text: str, source: str, language: str) -> Expression:
     """Return the main expression. `language` is that of the built-in rules."""
     builder = _Builder(source, language)
     *definitions, main = parse(_SYNTAX, text, source).children
+    # It may well be a list of sentences with a bracket in it.
+    if not definitions and (token := joined_line(_SYNTAX, text)):
+        raise builder.fault(
+            token,
+            "this line would be joined to the last, since brackets, | or $ make it HTK notation; "
+            "put | between sentences, or ( ) round one that has several lines",
+        )
     for definition in definitions:
         assert isinstance(definition, Tree)
         name, body = definition.children
@@ -65,4 +72,6 @@ class _Builder(Builder):
         return similar[0]
 
     def word(self, tokens: list[Token]) -> Expression:
+        if tokens[0].lower().startswith("oido.") and built_in_rule(tokens[0], self._language):
+            raise self.fault(tokens[0], f"in HTK notation write ${tokens[0]}, without < >")
         return word(re.sub(r"\\(.)", r"\1", tokens[0]))

@@ -4,7 +4,8 @@ import re
 
 from oido.decoder.grammars.expression import Expression, choice, sequence, word
 
-_PUNCTUATION = '.,;:!?¿¡"“”«»()'
+_PUNCTUATION = '.,;:!?¿¡"“”«»()…'
+_BULLETS = "-\u2013\u2014•*"
 _COMMENTS = re.compile(r"/\*[\s\S]*?(\*/|\Z)|(//|#(?!JSGF))[^\n]*", re.IGNORECASE)
 _JSGF_START = re.compile(r"#JSGF|grammar\s+[\w.]+\s*;|(public\s*)?<[^<>\s]+>\s*=", re.IGNORECASE)
 
@@ -16,7 +17,7 @@ def parse_grammar(text: str, source: str, language: str) -> Expression:
         from oido.decoder.grammars.jsgf import parse_jsgf
 
         return parse_jsgf(text, source, language)
-    if bare and "/*" not in text and not re.search(r"[()\[\]{}<>|;=$\\]", bare):
+    if split_words(bare) and "/*" not in text and not re.search(r"[()\[\]{}<>|=$\\]", bare):
         return sentence_list(bare.split("\n"))
     from oido.decoder.grammars.htk import parse_htk
 
@@ -28,4 +29,5 @@ def sentence_list(sentences: list[str]) -> Expression:
 
 
 def split_words(sentence: str) -> list[str]:
-    return [bare for written in sentence.split() if (bare := written.strip(_PUNCTUATION))]
+    words = (written.strip(_PUNCTUATION) for written in sentence.split())
+    return [each for each in words if each.strip(_BULLETS)]

@@ -1,6 +1,7 @@
 """What the parsers of both notations share: running Lark, and explaining its errors."""
 
 from functools import cache
+from itertools import pairwise
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 from lark.exceptions import VisitError
@@ -54,7 +55,7 @@ def parse(syntax: str, text: str, source: str) -> Tree[Token]:
     try:
         depth = 0
         for count, token in enumerate(parser.iter_parse()):
-            depth += (token.type in _OPENERS) - (token.type in _CLOSERS and token != ";")
+            depth += _nesting(token)
             if depth > MAX_NESTING:
                 raise LimitError(f"nested past the limit of {MAX_NESTING} levels")
             if count > MAX_TOKENS:
@@ -64,6 +65,20 @@ def parse(syntax: str, text: str, source: str) -> Tree[Token]:
     except UnexpectedInput as error:
         accepted = parser.accepts()  # type: ignore[no-untyped-call]
         raise _explain(error, accepted, text, source) from None
+
+
+def joined_line(syntax: str, text: str) -> Token | None:
+    """Return the first token that carries a sequence on to a new line outside all brackets."""
+    depth = 0
+    for earlier, token in pairwise(_parser(syntax).lex(text)):
+        depth += _nesting(earlier)
+        if not depth and token.line != earlier.line and earlier != "|" and token not in ("|", ";"):
+            return token
+    return None
+
+
+def _nesting(token: Token) -> int:
+    return (token.type in _OPENERS) - (token.type in _CLOSERS and token != ";")
 
 
 @cache
@@ -80,6 +95,8 @@ def _explain(error: UnexpectedInput, accepted: set[str], text: str, source: str)
     wanted = " or ".join(_CLOSERS[name] for name in _CLOSERS if name in accepted)
     if not wanted and "DEFINED" in accepted and "LPAR" not in accepted:
         wanted = "the definition of a rule"
+    if accepted == {"$END"}:
+        wanted = "the end of the grammar"
     if error.token.type == "$END":
         lines = text.rstrip().split("\n")
         line, column = len(lines), len(lines[-1]) + 1
