@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from oido.cli.connection import connect
 from oido.cli.settings import settings_from
-from oido.clients.monitor import describe
+from oido.clients.monitor import Health, describe
 
 
 def run(arguments: Namespace) -> int:
@@ -17,9 +17,10 @@ def run(arguments: Namespace) -> int:
             from oido.clients.display import watch
 
             watch(subscriber, control)
-        for event in subscriber:
-            if arguments.json:
+        health = Health()
+        while True:
+            health.take(event := subscriber.receive(2))
+            if event and arguments.json:
                 print(json.dumps({"topic": event.topic, **event.to_map()}), flush=True)
-            elif line := describe(event):
+            elif event and (line := describe(event)):
                 print(line, flush=True)
-    return 0

@@ -1,6 +1,34 @@
 """Shows events to a person."""
 
-from oido.events import MAIN_STREAM, Event, Result, Speech, Word
+import logging
+import time
+
+from oido.events import MAIN_STREAM, Event, Result, Speech, Status, Word
+
+_SILENCE_S = 5.0  # a daemon sends its status every second
+
+_log = logging.getLogger("oido")
+
+
+class Health:
+    """Logs when the daemon goes away or cannot hear, and when that is over."""
+
+    def __init__(self) -> None:
+        self._trouble: str | None = None
+        self._heard_at = time.monotonic()
+
+    def take(self, event: Event | None) -> None:
+        """`event` is None when a wait for one has timed out."""
+        trouble = self._trouble
+        if event:
+            self._heard_at = time.monotonic()
+        elif time.monotonic() - self._heard_at > _SILENCE_S:
+            trouble = "no word from `oido serve`: is it running, with these endpoints and keys?"
+        if isinstance(event, Status):
+            trouble = event.fault and f"the daemon cannot hear: {event.fault}"
+        if trouble != self._trouble:
+            self._trouble = trouble
+            _log.warning("%s", trouble or "the daemon is listening")
 
 
 def describe(event: Event) -> str | None:

@@ -1,6 +1,7 @@
 """The switchboard: follows the daemon's results, speaks its prompts, and dials."""
 
 import logging
+import shutil
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ from oido import config
 from oido.clients import prompts
 from oido.clients.control import Control
 from oido.clients.dialogue import Dialogue, Move, Party
+from oido.clients.monitor import Health
 from oido.clients.subscriber import Subscriber
 from oido.errors import OidoError
 from oido.events import MAIN_STREAM, Result, Speech, Status
@@ -30,6 +32,10 @@ class Switchboard:
     def __init__(self, events: Subscriber, control: Control, settings: config.Switchboard) -> None:
         if settings.dial and not any(PLACEHOLDER in argument for argument in settings.dial):
             raise OidoError(f"the dial command must have {PLACEHOLDER} in it")
+        if settings.dial and not (
+            PLACEHOLDER in settings.dial[0] or shutil.which(settings.dial[0])
+        ):
+            raise OidoError(f"cannot run the dial command {settings.dial[0]}: no such program")
         self._events = events
         self._control = control
         self._settings = settings
@@ -43,10 +49,10 @@ class Switchboard:
         self._diallers: list[subprocess.Popen[bytes]] = []
 
     def run(self) -> None:
+        health = Health()
         while True:
-            event = self._events.receive(
-                0.25 if self._dialogue.question or self._diallers else None
-            )
+            event = self._events.receive(0.25 if self._dialogue.question or self._diallers else 2)
+            health.take(event)
             if event and event.stream == MAIN_STREAM:  # Asterisk dials for its own callers
                 match event:
                     case Status(language=str(code)) if code in prompts.PROMPTS:

@@ -124,6 +124,17 @@ def test_a_dial_command_needs_its_placeholder():
     assert_one_message(oido("switchboard", "--dial", "true"), 2, "{extension}")
 
 
+def test_a_dial_command_must_exist():
+    assert_one_message(oido("switchboard", "--dial", "./nosuch {extension}"), 2, "./nosuch")
+
+
+def test_clients_say_when_the_daemon_is_missing_and_when_it_comes(spawn, serve):
+    clients = spawn("switchboard", "--no-speak", ready="ready"), spawn("listen", ready="waiting")
+    assert all(b"no word from `oido serve`" in client.stderr.readline() for client in clients)
+    serve()
+    assert all(b"the daemon is listening" in client.stderr.readline() for client in clients)
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
