@@ -148,7 +148,9 @@ def _serve(parser: _Parser) -> None:
     add("--client-keys", type=Path, metavar="FOLDER", help="the .key of each client to let in")
     _switch(parser, "--insecure", "allow tcp endpoints beyond loopback without CURVE")
     _switch(parser, "--log-text", "log what was recognised")
-    add = parser.add_argument_group("calls (with these, --input defaults to none)").add_argument
+    add = parser.add_argument_group(
+        "calls (with --audiosocket or --wyoming, --input defaults to none)"
+    ).add_argument
     add("--audiosocket", metavar="HOST:PORT", help="take calls from Asterisk")
     add("--agi", metavar="HOST:PORT", help="hand each call's outcome to the dialplan")
     add("--wyoming", metavar="HOST:PORT", help="serve Home Assistant")

@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from oido.cli.grammar import write_drawing
+from oido.cli.grammar import picture_kind, write_drawing
 from oido.cli.settings import given
 from oido.decoder.word_model import word_key
 from oido.errors import AudioError, OidoError
@@ -21,6 +21,8 @@ _log = logging.getLogger("oido")
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.draw:
+        picture_kind(Path(arguments.draw[1]))  # before the model is changed
     enrolment = Enrolment(arguments.out)
     options = given(arguments, "method", "distance", "condense", "state_share", "language")
     enrolment.recipe = replace(enrolment.recipe, **options)

@@ -77,9 +77,7 @@ def write_drawing(dot: str, path: Path | None) -> None:
         print(dot, end="")
         return
     content = dot.encode()
-    if (kind := path.suffix.lower()[1:]) in ("svg", "png", "pdf"):
-        if not shutil.which("dot"):
-            raise OidoError("a picture needs Graphviz: apt install graphviz")
+    if kind := picture_kind(path):
         drawn = subprocess.run(
             ["dot", f"-T{kind}"], input=content, capture_output=True, check=False
         )
@@ -88,6 +86,15 @@ def write_drawing(dot: str, path: Path | None) -> None:
         content = drawn.stdout
     with replacing(path) as file:
         file.write(content)
+
+
+def picture_kind(path: Path) -> str | None:
+    """Return the format that the suffix asks Graphviz for; an error if it is not installed."""
+    if (kind := path.suffix.lower()[1:]) not in ("svg", "png", "pdf"):
+        return None
+    if not shutil.which("dot"):
+        raise OidoError("a picture needs Graphviz: apt install graphviz")
+    return kind
 
 
 def _pronounce(arguments: Namespace) -> int:

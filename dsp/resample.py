@@ -26,8 +26,10 @@ class Resampler:
             raise AudioError(
                 f"a sample rate of {rate_hz} Hz is outside {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
             )
-        self._rate_hz = rate_hz
-        self._taps = _design_filter(rate_hz)
+        if rate_hz != int(rate_hz):
+            raise AudioError(f"a sample rate must be a whole number of Hz, not {rate_hz}")
+        self._rate_hz = int(rate_hz)
+        self._taps = _design_filter(self._rate_hz)
         self._reach = self._taps.shape[1] // 2
         self._waiting = np.zeros(self._reach - 1, np.float32)
         self._position = 0  # of the next output in `_waiting`, in 8000ths of an input sample

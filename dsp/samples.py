@@ -8,6 +8,7 @@ from oido.dsp.arrays import Floats
 from oido.errors import AudioError
 
 _LARGEST_SAMPLE = 1e5
+_MAX_CHANNELS = 128
 
 
 class Mono:
@@ -34,6 +35,11 @@ class Mono:
 def _as_floats(array: np.ndarray) -> Floats:
     if array.ndim not in (1, 2) or array.shape[1:] == (0,):
         raise AudioError("samples must be an array of frames, or of frames by channels")
+    if array.ndim == 2 and array.shape[1] > _MAX_CHANNELS:
+        raise AudioError(
+            f"{array.shape[1]} channels are past the limit of {_MAX_CHANNELS}; "
+            "an array must be frames by channels"
+        )
     if array.dtype.kind == "i" and array.itemsize in (2, 4):
         return array.astype(np.float32) / np.float32(2 ** (8 * array.itemsize - 1))
     if array.dtype.kind != "f":

@@ -21,6 +21,8 @@ def dial(address: str, port: str = "4444") -> int:
 
 
 if __name__ == "__main__":
+    if len(sys.argv) not in (2, 3) or sys.argv[1].startswith("-"):
+        sys.exit("usage: dial_baresip.py ADDRESS [CONTROL_PORT]")
     try:
         sys.exit(dial(*sys.argv[1:]))
     except (OSError, ValueError) as cause:

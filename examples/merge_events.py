@@ -7,6 +7,8 @@ import sys
 
 import zmq
 
+if len(sys.argv) < 3:
+    sys.exit(__doc__)
 context = zmq.Context()
 merged, daemons = context.socket(zmq.XPUB), context.socket(zmq.XSUB)
 merged.xpub_verbose = True  # so that the daemons greet every new subscriber

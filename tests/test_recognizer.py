@@ -209,3 +209,11 @@ def test_a_fan_that_starts_does_not_hold_the_utterance_open(digit_loop):
     recognizer = Recognizer(digit_loop)
     assert accepted(recognizer.feed(samples[:40_000])) == EXTENSIONS[:1]
     assert recognizer.feed(samples[40_000:]) == [] and recognizer._utterance is None
+
+
+def test_channels_first_is_refused_and_a_whole_float_is_a_rate(four_digits):
+    samples = scene("two zero four one")
+    with pytest.raises(OidoError, match="frames by channels"):
+        Recognizer(four_digits).feed(np.array([samples, samples]))
+    samples = at_rate(samples, 16000)
+    assert hear(four_digits, samples, rate=16000.0) == hear(four_digits, samples, rate=16000)
