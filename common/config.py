@@ -34,7 +34,7 @@ _KIND_NAMES = {
 @dataclass(frozen=True)
 class Switchboard:
     dial: tuple[str, ...] = ()
-    sure: float = 0.85
+    sure: float = 0.95
     timeout: float = 8.0
     speak: bool = True
     quiet: bool = False
