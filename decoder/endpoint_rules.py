@@ -24,6 +24,7 @@ class Rule:
     length_s: float = 0
     # The search runs behind the audio. For this long the newest audio must be far under the peak.
     calm_s: float = 0
+    heeds_closure: bool = True  # whether a rival that is still inside a word holds it back
 
 
 _ANYWHERE = tuple(Place)
@@ -36,8 +37,10 @@ RULES = (
     Rule(_BETWEEN_WORDS, _NO_WORD, pause_s=0.6, quiet_s=0.3),  # there is no sentence to wait for
     Rule(_ANYWHERE, quiet_s=2.0),  # the speaker stopped in the middle of a word
     Rule(_ANYWHERE, length_s=MAX_UTTERANCE_S),
-    # The first rule that holds decides, so this one, which may yet be overruled, comes last.
+    # The first rule that holds decides, so these, which may yet be overruled, come last.
     Rule((Place.FINISHED,), _WORDS, pause_s=0.02, quiet_s=0.02, calm_s=0.14),
+    # No closure of a stop lasts this long.
+    Rule((Place.FINISHED,), _WORDS, pause_s=0.02, quiet_s=0.02, calm_s=0.22, heeds_closure=False),
 )
 
 
@@ -49,6 +52,7 @@ def in_steps(step_s: float) -> Ints:
             sum(1 << place for place in rule.places),
             rule.wording,
             *(round(seconds / step_s) for seconds in (rule.pause_s, rule.quiet_s, rule.length_s)),
+            rule.heeds_closure,
         )
         for rule in RULES
     ]

@@ -21,6 +21,7 @@ _LEAST_SPEECH_S = 0.1
 _STALE_S, _STALE_SHARE = 0.3, 0.35  # of the beam
 _EARLY_S = 1.5
 _JUMP_RATIO = 10 ** (22 / 20)
+_FAINT_WORD_RATIO = 10 ** (-36 / 20)
 
 
 @dataclass(frozen=True)
@@ -186,6 +187,8 @@ class Utterance:
         )
         too_long = self.overran or self._continued
         fault = "interrupted" if interrupted else "too_long" if too_long else None
+        if not fault and self._policy.threshold and self._has_faint_word(evidence.best):
+            fault = "low_confidence"
         verdict = judge(evidence, self._interpreter, self._policy.threshold, fault)
         events = self._commit(_printed(verdict.path), time) if verdict.complete else []
         listed = verdict.sentences[: self._policy.nbest]
@@ -204,11 +207,21 @@ class Utterance:
         )
         return [*events, result]
 
+    def _has_faint_word(self, path: Path) -> bool:
+        """A word far under the others is somebody else's. The models hear no absolute level."""
+        levels, per_step = self._levels(), self._pace.frames_per_step
+        spans = (levels[w.start * per_step : w.end * per_step] for w in _printed(path))
+        peaks = [span.max() for span in spans if len(span)]
+        return bool(peaks and min(peaks) < _FAINT_WORD_RATIO * max(peaks))
+
+    def _levels(self) -> Floats:
+        self._frames = [np.concatenate(self._frames)]
+        return self._frames[0][: self.frames, EMPHASISED_MAGNITUDE]
+
     def _is_calm(self, rule: endpoint_rules.Rule) -> bool:
         if not rule.calm_s:
             return True
-        self._frames = [np.concatenate(self._frames)]
-        levels = self._frames[0][: self.frames, EMPHASISED_MAGNITUDE]
+        levels = self._levels()
         newest = levels[-round(rule.calm_s / self._step_s * self._pace.frames_per_step) :]
         return bool(newest.max() < endpoint_rules.CALM_RATIO * levels.max())
 

@@ -16,7 +16,7 @@ cdef class Watch:
 
     def __init__(self, Search search not None, const int[:, ::1] rules, int silence,
                  float quiet_cost, float rival_cost, int speech_steps_due):
-        if rules.shape[1] != 5 or not 0 <= silence < search.graph.emission_count:
+        if rules.shape[1] != 6 or not 0 <= silence < search.graph.emission_count:
             raise ValueError("the rules or the silence do not fit the search")
         self.search, self.rules, self.silence = search, rules, silence
         self.quiet_cost, self.rival_cost = quiet_cost, rival_cost
@@ -45,16 +45,18 @@ cdef class Watch:
     cdef int first_rule(self) noexcept:
         cdef Search search = self.search
         cdef float rivalry = search.best.cost + self.rival_cost
-        cdef int place = search.best_place, other, rule
+        cdef int place = search.best_place, wary_place, other, rule
         cdef int wording = 1 << (search.best_text_hash() != 0), pause_steps = search.pause_steps()
-        if place > MAY_CONTINUE and search.place_costs[IN_WORD] < rivalry:
-            place = MAY_CONTINUE  # the pause may be the closure of a stop
         for other in range(UNFINISHED, place):
             if search.place_costs[other] < rivalry:
                 place = other
                 break
+        wary_place = place
+        if place > MAY_CONTINUE and search.place_costs[IN_WORD] < rivalry:
+            wary_place = MAY_CONTINUE  # the pause may be the closure of a stop
         for rule in range(self.rules.shape[0]):
-            if (self.rules[rule, 0] >> place & 1 and self.rules[rule, 1] & wording
+            if (self.rules[rule, 0] >> (wary_place if self.rules[rule, 5] else place) & 1
+                    and self.rules[rule, 1] & wording
                     and pause_steps >= self.rules[rule, 2]
                     and self.quiet_steps >= self.rules[rule, 3]
                     and search.steps >= self.rules[rule, 4]):

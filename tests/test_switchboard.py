@@ -80,11 +80,11 @@ def test_it_confirms_asks_which_times_out_and_runs_the_command(serve, spawn, tmp
     note = "import sys; open(sys.argv[1], 'a').write(sys.argv[2])"
     dial = shlex.join([sys.executable, "-c", note, str(tmp_path / "log"), "$({extension});"])
     board = spawn(
-        "switchboard", "--no-speak", "--sure", 1, "--timeout", 1.5, "--dial", dial, ready="ready"
+        "switchboard", "--no-speak", "--sure", 1, "--timeout", 3, "--dial", dial, ready="ready"
     )
 
     def answer(recording):
-        daemon.stdin.write(pcm(scene(0.3, recording, 1.5)))
+        daemon.stdin.write(pcm(scene(0.3, recording, 2.5)))
         return board.stderr.readline().decode().strip()
 
     assert answer("call anna") == "Which one: Ana García or Ana López?"

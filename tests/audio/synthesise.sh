@@ -16,7 +16,7 @@ espeak-ng -v es+m3 -s 140 --stdout "cinco cero dos ocho" | save "cinco cero dos 
 espeak-ng -v es+f2 -s 140 --stdout "zapatilla" | save zapatilla-castilian
 espeak-ng -v es-419+f2 -s 140 --stdout "zapatilla" | save zapatilla-american
 for text in yes no cancel "call robert miller please" "call anna" "lopez" "call peter wright" \
-    "extension twelve ninety" "extension two oh four" "extension six six six" "operator call bob"; do
+    "extension twelve ninety" "extension two oh four" "extension six six six" "operator call robert miller"; do
     flite -voice rms -t "$text" -o /dev/stdout | save "$text"
 done
 espeak-ng -v es+m3 -s 150 --stdout "póngame con Ana García, por favor" | save "con ana garcia"
