@@ -162,7 +162,7 @@ class MicrophoneSource(Source):
         return self._dropped_earlier + (capture.dropped if capture else 0)
 
     def wait_s(self, hurry: bool) -> float:
-        return _PERIOD_S / 2 if hurry else IDLE_WAIT_S
+        return BLOCK_S if hurry else IDLE_WAIT_S
 
     def read(self) -> np.ndarray:
         capture = self._capture
