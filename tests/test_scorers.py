@@ -48,8 +48,7 @@ def test_the_8_bit_network_follows_the_one_that_torch_trains(english, features):
     difference = (
         costs - costs.mean(axis=1, keepdims=True) + logits - logits.mean(axis=1, keepdims=True)
     )
-    # Rounding costs a random network about 5%; weights in a wrong order would cost over 100%.
-    assert difference.std() < 0.08 * logits.std()
+    assert difference.std() < 0.05 * logits.std()
 
 
 def test_the_network_ignores_chunking(english, features):

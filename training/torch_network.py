@@ -39,7 +39,7 @@ class _Block(nn.Module):
         self.filter = nn.Parameter(0.25 * torch.randn(_TAPS, WIDTH))
         self.filter.data[_TAPS - 1 - ahead] += 0.7
         self.widen = nn.Linear(WIDTH, _HIDDEN, bias=False)
-        self.norm = nn.BatchNorm1d(_HIDDEN)
+        self.norm = nn.BatchNorm1d(_HIDDEN, momentum=1 / _NORM_BATCHES)
         self.narrow = nn.Linear(_HIDDEN, WIDTH)
 
     def forward(self, steps: Tensor) -> Tensor:
@@ -58,11 +58,11 @@ class TorchNetwork(nn.Module):
         super().__init__()
         self.first = nn.Conv2d(1, _CHANNELS[0], (6, 5), (2, 2), (0, 2))
         self.second = nn.Conv2d(*_CHANNELS, (3, 3), (1, 2), (0, 1), bias=False)
-        self.second_norm = nn.BatchNorm2d(_CHANNELS[1])
+        self.second_norm = nn.BatchNorm2d(_CHANNELS[1], momentum=1 / _NORM_BATCHES)
         self.project = nn.Linear(bands // 4 * _CHANNELS[1], WIDTH)
         self.blocks = nn.Sequential(*map(_Block, _AHEADS))
         self.last = nn.Linear(WIDTH, _LAST, bias=False)
-        self.last_norm = nn.BatchNorm1d(_LAST)
+        self.last_norm = nn.BatchNorm1d(_LAST, momentum=1 / _NORM_BATCHES)
         families: dict[tuple[str, int], int] = {}
         self._families = [_families_of(phones, families) for phones in phone_sets]
         self.family_weights = nn.Parameter(torch.zeros(len(families), _LAST))
