@@ -114,7 +114,7 @@ class Utterance:
 
     def echo(self) -> Floats:
         """Return a frame of middling speech. Against it, the breath after a word is no new word."""
-        frames = np.concatenate(self._frames)[: self.frames]
+        frames = self._heard()
         levels = frames[:, EMPHASISED_MAGNITUDE]
         return frames[[np.abs(levels - levels.max() / 4).argmin()]]
 
@@ -209,19 +209,21 @@ class Utterance:
 
     def _has_faint_word(self, path: Path) -> bool:
         """A word far under the others is somebody else's. The models hear no absolute level."""
-        levels, per_step = self._levels(), self._pace.frames_per_step
+        levels, per_step = self._heard()[:, EMPHASISED_MAGNITUDE], self._pace.frames_per_step
         spans = (levels[w.start * per_step : w.end * per_step] for w in _printed(path))
         peaks = [span.max() for span in spans if len(span)]
         return bool(peaks and min(peaks) < _FAINT_WORD_RATIO * max(peaks))
 
-    def _levels(self) -> Floats:
-        self._frames = [np.concatenate(self._frames)]
-        return self._frames[0][: self.frames, EMPHASISED_MAGNITUDE]
+    def _heard(self) -> Floats:
+        """The frames behind the steps searched so far."""
+        if len(self._frames) > 1:
+            self._frames = [np.concatenate(self._frames)]
+        return self._frames[0][: self.frames]
 
     def _is_calm(self, rule: endpoint_rules.Rule) -> bool:
         if not rule.calm_s:
             return True
-        levels = self._levels()
+        levels = self._heard()[:, EMPHASISED_MAGNITUDE]
         newest = levels[-round(rule.calm_s / self._step_s * self._pace.frames_per_step) :]
         return bool(newest.max() < endpoint_rules.CALM_RATIO * levels.max())
 
