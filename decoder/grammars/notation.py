@@ -17,7 +17,7 @@ def parse_grammar(text: str, source: str, language: str) -> Expression:
         from oido.decoder.grammars.jsgf import parse_jsgf
 
         return parse_jsgf(text, source, language)
-    if split_words(bare) and "/*" not in text and not re.search(r"[()\[\]{}<>|=$\\]", bare):
+    if "/*" not in text and not re.search(r"[()\[\]{}<>|=$\\]", bare) and split_words(bare):
         return sentence_list(bare.split("\n"))
     from oido.decoder.grammars.htk import parse_htk
 
