@@ -18,6 +18,7 @@ from harness import (
     daemon,
     dev_set,
     digit_strings,
+    in_real_time,
     in_room,
     joined,
     pcm,
@@ -129,14 +130,8 @@ def at_the_microphone(data: bytes) -> list[object]:
 
 def from_a_pipe(data: bytes) -> list[object]:
     with daemon("--input", "-", "--rate", RATE_HZ) as served:
-
-        def trickle() -> None:
-            began, size = time.monotonic(), round(2 * RATE_HZ * _BLOCK_S)
-            for number, start in enumerate(range(0, len(data), size)):
-                time.sleep(max(0, began + number * _BLOCK_S - time.monotonic()))
-                served.write(data[start : start + size])
-
-        return watch(served, threading.Thread(target=trickle))
+        pacing = served.write, data, _BLOCK_S, time.time()
+        return watch(served, threading.Thread(target=in_real_time, args=pacing))
 
 
 def watch(served: Daemon, writer: threading.Thread) -> list[object]:

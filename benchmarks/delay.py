@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from harness import DOCS, arguments, daemon, digit_strings, in_room, pcm, publish
+from harness import DOCS, arguments, daemon, digit_strings, in_real_time, in_room, pcm, publish
 from matplotlib.figure import Figure
 from microphone import loudspeaker, virtual_microphone
 
@@ -59,15 +59,10 @@ def on_the_wall_clock(
     with virtual_microphone(), daemon("--input", "mic") as served, loudspeaker(20) as player:
         time.sleep(1)
         began = time.time()
-
-        def play() -> None:
-            assert player.stdin
-            size = round(2 * _BLOCK_S * RATE_HZ)
-            for number, start in enumerate(range(0, len(data), size), 1):
-                time.sleep(max(0, began + number * _BLOCK_S - time.time()))
-                player.stdin.write(data[start : start + size])
-
-        playing = threading.Thread(target=play)
+        assert player.stdin
+        playing = threading.Thread(
+            target=in_real_time, args=[player.stdin.write, data, _BLOCK_S, began]
+        )
         playing.start()
         while playing.is_alive():
             if event := served.events.receive(0.1):

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -74,6 +74,16 @@ def in_room(samples: Floats, lead_s: float, trail_s: float, seed: int = 0) -> Fl
 
 def pcm(samples: Floats) -> bytes:
     return bytes((samples.clip(-1, 1) * 32767).astype("<i2").tobytes())
+
+
+def in_real_time(
+    write: Callable[[bytes], object], data: bytes, block_s: float, began: float
+) -> None:
+    """Write each block of PCM when it would have been spoken, counting from the time `began`."""
+    size = round(2 * block_s * RATE_HZ)
+    for number, start in enumerate(range(0, len(data), size), 1):
+        time.sleep(max(0, began + number * block_s - time.time()))
+        write(data[start : start + size])
 
 
 def speak(text: str, voice: str, words_a_minute: int = 160) -> Floats:
