@@ -29,7 +29,7 @@ _FRAME_S = 0.02
 _FRAME_BYTES = 320
 _FRAMES = 750
 _PHASES = 4  # calls' frames do not all come at one instant
-_PORTS = "--audiosocket", "127.0.0.1:0", "--wyoming", "127.0.0.1:0", "--max-calls", "1000"
+_PORTS = "--audiosocket", "127.0.0.1:0", "--max-calls", "1000"
 _LONG_S = 28
 
 
@@ -165,7 +165,8 @@ def stalls_table(folder: Path) -> None:
     }
     rows = []
     for count, (name, trouble) in itertools.product((30, 100), troubles.items()):
-        with daemon(*_PORTS, "--directory", staff) as served, ThreadPoolExecutor() as beside:
+        options = *_PORTS, "--wyoming", "127.0.0.1:0", "--directory", staff
+        with daemon(*options) as served, ThreadPoolExecutor() as beside:
             took_s = beside.submit(timed, trouble, served)
             stalls_ms = 1000 * np.array(
                 run(served, count, voices, (1 + count // 100) * _FRAMES).stalls_s

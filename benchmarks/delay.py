@@ -104,8 +104,7 @@ def in_ms(seconds: Iterable[float]) -> list[int]:
 
 
 def plot(audio_ms: float, wall_ms: float, sending_ms: float) -> None:
-    model = Grammar("one").model
-    look_ahead_ms = 1000 * model.decoding.delay_steps * model.step_s
+    look_ahead_ms = 1000 * Grammar("one").model.look_ahead_s
     parts = {
         "network's look-ahead": look_ahead_ms,
         "window, and the pause that ends the utterance": audio_ms - look_ahead_ms,

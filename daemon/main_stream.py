@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from oido.daemon.audio.loudspeaker import Loudspeaker
 
 _SILENT_DB = -100.0
+_KEEN_WAIT_S = 0.005
 # Somebody who has plugged a microphone in does not wait long to speak.
 _TAILS_S = {Hole.OVERFLOW: TAIL_S, Hole.DEVICE: 0.4}
 
@@ -32,7 +33,9 @@ class MainStream:
 
     @property
     def wait_s(self) -> float:
-        return self.source.wait_s(self._recognizer.in_utterance)
+        wait_s = self.source.wait_s(self._recognizer.in_utterance)
+        is_polled = self.source.is_live and math.isfinite(wait_s)
+        return _KEEN_WAIT_S if is_polled and self._recognizer.result_is_near else wait_s
 
     @property
     def level_now_db(self) -> float:

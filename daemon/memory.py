@@ -2,7 +2,9 @@
 
 import ctypes
 import gc
-from contextlib import suppress
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 _M_ARENA_MAX = -8
 
@@ -11,6 +13,17 @@ def use_one_heap() -> None:
     """glibc would reserve 64 MB of addresses for each thread, which counts against a cap."""
     with suppress(AttributeError):
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+@contextmanager
+def without_module(name: str) -> Iterator[None]:
+    """Whatever is imported meanwhile finds it missing, unless it has been loaded already."""
+    hidden = sys.modules.setdefault(name, None) is None  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules[name]
 
 
 def trim() -> None:

@@ -22,7 +22,7 @@ from oido.events import MAIN_STREAM, Event
 
 _GRAMMAR_WANTED = "a recogniser needs a Grammar, such as Grammar(text) or Grammar.from_file(path)"
 # Frames scored at once. Those beyond the end of an utterance are scored in vain.
-_BATCH_FRAMES = 16
+_BATCH_FRAMES = 32
 
 
 class Recognizer:
@@ -63,6 +63,11 @@ class Recognizer:
     def in_utterance(self) -> bool:
         """Whether a sound is being scored, as against a quiet room."""
         return self._utterance is not None
+
+    @property
+    def result_is_near(self) -> bool:
+        """Whether one is likely in the next 0.1 s, so that audio should be fed as it comes."""
+        return self._utterance is not None and self._utterance.may_end_soon
 
     def feed(self, samples: ArrayLike | bytes) -> list[Event]:
         """Take the next audio and return what it brought about.

@@ -102,7 +102,7 @@ cdef class Analyser:
 
     def push(self, const float[::1] samples, Py_ssize_t spare=0, float filling=0):
         """Each frame ends with `spare` more values, which are `filling`."""
-        cdef Py_ssize_t full = 1 + self.window.shape[0], row = 0, i, j
+        cdef Py_ssize_t full = 1 + self.window.shape[0], row = 0, i = 0, j
         cdef Py_ssize_t count = max(0, self.filled + samples.shape[0] - full + self.hop) // self.hop
         cdef Py_ssize_t features = self.band_weights.shape[1] or self.lag_window.shape[0]
         result = np.empty((count, FIRST_FEATURE + features + spare), FLOAT)
@@ -110,12 +110,8 @@ cdef class Analyser:
         if samples.shape[0] and not self.begun:
             # Taking the first sample as the offset keeps an offset from sounding as a click.
             self.last_in, self.begun = samples[0], True
-        for i in range(samples.shape[0]):
-            # A high-pass at 25 Hz. The constant keeps silence out of slow subnormal numbers.
-            self.last_out = samples[i] - self.last_in + 1e-20 + 0.98 * self.last_out
-            self.last_in = samples[i]
-            self.waiting[self.filled] = self.last_out
-            self.filled += 1
+        while i < samples.shape[0]:
+            i += self.high_pass(&samples[i], min(samples.shape[0] - i, full - self.filled))
             if self.filled == full:
                 self.analyse(&frames[row, 0])
                 for j in range(spare):
@@ -124,6 +120,17 @@ cdef class Analyser:
                 self.filled -= self.hop
                 memmove(self.waiting, self.waiting + self.hop, self.filled * sizeof(float))
         return result
+
+    cdef Py_ssize_t high_pass(self, const float *samples, Py_ssize_t count) noexcept:
+        """At 25 Hz. The constant keeps silence out of slow subnormal numbers."""
+        cdef double last_in = self.last_in, last_out = self.last_out
+        cdef float *output = self.waiting + self.filled
+        cdef Py_ssize_t i
+        for i in range(count):
+            last_out = samples[i] - last_in + 1e-20 + 0.98 * last_out
+            last_in, output[i] = samples[i], last_out
+        self.last_in, self.last_out, self.filled = last_in, last_out, self.filled + count
+        return count
 
     cdef void analyse(self, float *frame) noexcept:
         cdef double correlation[MAX_LAGS]

@@ -7,6 +7,7 @@ ADVICE = (
 )
 _BATCH_BYTES = 8000
 _MOST_BATCHES = 20
+_LOUD_BATCH_WEIGHT = 7  # three that could tell are enough
 _LEAST_LOUD_SAMPLES = 500
 _LOUD, _CLIPPED = 3000, 32000
 _MASKS = 0x00, 0x55  # A-law inverts every other bit
@@ -22,21 +23,24 @@ class CompandingCheck:
 
     def finds_it_in(self, audio: bytes) -> bool:
         """True at most once. Only the start of a call is looked at."""
-        if not self._batches_left:
+        if self._batches_left <= 0:
             return False
         self._waiting += audio
         if len(self._waiting) < _BATCH_BYTES:
             return False
         batch, self._waiting = self._waiting[:_BATCH_BYTES], self._waiting[_BATCH_BYTES:]
         found = _is_companded(bytes(batch))
-        self._batches_left = 0 if found else self._batches_left - 1
-        return found
+        self._batches_left -= 1 if found is None else _LOUD_BATCH_WEIGHT
+        if found:
+            self._batches_left = 0
+        return bool(found)
 
 
-def _is_companded(data: bytes) -> bool:
+def _is_companded(data: bytes) -> bool | None:
+    """None if it is too quiet to tell."""
     sizes = np.abs(np.frombuffer(data, "<i2").astype(np.int32))
     pairs = np.frombuffer(data, np.uint8).reshape(-1, 2)[(sizes > _LOUD) & (sizes < _CLIPPED)]
     if len(pairs) < _LEAST_LOUD_SAMPLES:
-        return False
+        return None
     magnitudes = ((pairs ^ mask).astype(np.int16) & 0x7F for mask in _MASKS)
-    return any(np.median(np.abs(m[:, 0] - m[:, 1])) < _NEIGHBOURS_APART for m in magnitudes)
+    return any(np.mean(np.abs(m[:, 0] - m[:, 1]) < _NEIGHBOURS_APART) > 0.5 for m in magnitudes)

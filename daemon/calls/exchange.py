@@ -9,12 +9,16 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache, partial
+from itertools import takewhile
 
 from oido.daemon.calls.conversation import Conversation
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
+from oido.decoder.endpoint.rules import NOTICE_S
 from oido.errors import EndpointError, OidoError
 
+CROWD_CALLS = 20
+_GRID_S = 0.005  # rests end together, or each would wake the loop
 _TICK_S = 0.1
 _MOST_ACCEPTED = 16  # in one round
 _BEAT_S = 0.02
@@ -46,6 +50,7 @@ class Exchange:
         self._open: dict[socket.socket, tuple[Conversation, Factory]] = {}
         self._behind: set[socket.socket] = set()
         self._paced: dict[socket.socket, Conversation] = {}
+        self._resting: dict[socket.socket, float] = {}  # until when, the earliest first
         self._complained = self._tick_due = self._beat_due = 0.0
 
     def listen(self, address: str, factory: Factory) -> str:
@@ -71,6 +76,7 @@ class Exchange:
         if not self._open:
             return math.inf
         due = min(self._tick_due, self._beat_due) if self._paced else self._tick_due
+        due = min(due, next(iter(self._resting.values()), due))
         return 0.0 if self._behind else due - time.monotonic()
 
     def serve(self) -> None:
@@ -88,6 +94,7 @@ class Exchange:
                 self._attend(connection, partial(self._read, connection, handler))
         for connection in behind & self._open.keys():
             self._attend(connection, self._open[connection][0].catch_up)
+        self._read_rested(now)
         self._keep_the_beat()
         if now >= self._tick_due:
             self._tick_due = now + _TICK_S
@@ -111,6 +118,11 @@ class Exchange:
             self._beat_due = max(self._beat_due, now - _MOST_BEATS_OWED * _BEAT_S) + _BEAT_S
             for connection, conversation in list(self._paced.items()):
                 self._attend(connection, conversation.beat)
+
+    def _read_rested(self, now: float) -> None:
+        for connection in list(takewhile(lambda each: self._resting[each] <= now, self._resting)):
+            self._keep_the_beat()
+            self._attend(connection, partial(self._read, connection, self._open[connection][0]))
 
     def _accept(self, listener: socket.socket, factory: Factory) -> bool:
         """Return whether a connection was waiting."""
@@ -138,10 +150,26 @@ class Exchange:
         return True
 
     def _read(self, connection: socket.socket, conversation: Conversation) -> None:
-        if data := connection.recv(_READ_BYTES):
+        try:
+            data = connection.recv(_READ_BYTES)
+        except BlockingIOError:
+            return self._let_rest(connection, conversation, rests=False)
+        if data:
             conversation.receive(data)
         else:
             conversation.over = True
+        is_crowded = len(self._open) >= CROWD_CALLS and len(data) < _READ_BYTES
+        return self._let_rest(connection, conversation, rests=conversation.can_wait and is_crowded)
+
+    def _let_rest(self, connection: socket.socket, conversation: Conversation, rests: bool) -> None:
+        """Audio that gathers in the socket is heard for far less than frame by frame."""
+        rested = self._resting.pop(connection, None) is not None
+        if rests:
+            self._resting[connection] = (time.monotonic() + NOTICE_S) // _GRID_S * _GRID_S
+        if rests and not rested:
+            self._selector.unregister(connection)
+        elif rested and not rests:
+            self._selector.register(connection, selectors.EVENT_READ, (connection, conversation))
 
     def _attend(self, connection: socket.socket, work: Callable[[], None]) -> None:
         """Do some of a conversation's work, and then what it asks for."""
@@ -182,7 +210,8 @@ class Exchange:
         conversation, _ = self._open.pop(connection)
         self._behind.discard(connection)
         self._paced.pop(connection, None)
-        self._selector.unregister(connection)
+        if self._resting.pop(connection, None) is None:
+            self._selector.unregister(connection)
         try:
             conversation.end(orderly)
         except Exception:  # as above

@@ -9,6 +9,7 @@ from oido.daemon.calls.agi import AgiRequest
 from oido.daemon.calls.call import Call
 from oido.daemon.calls.exchange import Exchange
 from oido.daemon.calls.outcomes import Outcomes
+from oido.daemon.memory import without_module
 
 _DESCRIPTORS = 4096  # three ports at the largest limit of calls
 
@@ -30,7 +31,8 @@ def open_ports(exchange: Exchange, settings: Settings) -> dict[str, str]:
     if settings.agi:
         addresses["AGI"] = exchange.listen(settings.agi, partial(AgiRequest, outcomes=outcomes))
     if settings.wyoming:
-        from oido.daemon.calls.wyoming import WyomingClient
+        with without_module("ssl"):  # the package imports asyncio, and that 4 MB of OpenSSL
+            from oido.daemon.calls.wyoming import WyomingClient
 
         addresses["Wyoming"] = exchange.listen(settings.wyoming, WyomingClient)
     return addresses

@@ -7,6 +7,8 @@ from collections import deque
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+import zmq
+
 from oido.dsp.arrays import Floats
 from oido.events import Event, Result
 from oido.wire import Socket, pack, unpack
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from oido.daemon.audio.tapes import Tapes
 
 REPLAY_EVENTS = 2000
+_MORE_FOLLOWS = int(zmq.SNDMORE)  # `send_multipart` spends most of its time on enums
 
 _log = logging.getLogger("oido")
 
@@ -37,7 +40,8 @@ class Publisher:
             self.seq += 1
             content = pack(event.to_map() | self.stamp())
             self._recent.append((self.seq, event.topic, content))
-            self._socket.send_multipart((event.topic.encode(), content))
+            self._socket.send(event.topic.encode(), _MORE_FOLLOWS)
+            self._socket.send(content)
             if self.tapes and not self.tapes.note(event, self.seq):
                 self.tapes = None
             if self.logs_text and isinstance(event, Result):

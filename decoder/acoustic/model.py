@@ -90,6 +90,10 @@ class Model(ABC):
         return self.front_end.upper_bands > 0
 
     @property
+    def look_ahead_s(self) -> float:
+        return self.decoding.delay_steps * self.step_s
+
+    @property
     def step_s(self) -> float:
         """The time between two rows of costs."""
         return self.front_end.hop_s * self.decoding.frames_per_step

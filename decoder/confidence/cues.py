@@ -33,7 +33,7 @@ def measure_cues(
     for word in traced:
         known[word.start : word.end] &= word.spoken.term.role != UNKNOWN
     said = [word.spoken for word in traced if word.spoken.term.role != UNKNOWN]
-    costs, words = costs[known], [spoken.units for spoken in said]
+    costs, words = costs if known.all() else costs[known], [spoken.units for spoken in said]
     chain = Chain([[units] for units in words], phones.pauses())
     aligned = chain.hmm.viterbi(costs)
     if aligned is None:
@@ -51,7 +51,7 @@ def measure_cues(
 
     spoken = step_words != PAUSE
     by_word = step_words[spoken]
-    by_phone = np.unique(step_units[spoken], return_inverse=True)[1]
+    by_phone = np.cumsum(np.array(chain.unit_words) != PAUSE)[step_units[spoken]] - 1
     word_steps, phone_steps = np.bincount(by_word), np.bincount(by_phone)
     word_phones = np.array([len(units) for units in words])
     phone_misfit = np.bincount(by_phone, misfit[spoken]) / phone_steps

@@ -41,10 +41,12 @@ class WordLevels:
         for span, word in zip(self._spans, self._words, strict=True):
             levels = self._levels[span]
             if word.spoken.term.text in _UNBROKEN_DIGITS.split() and len(levels):
-                loud = np.cumsum(levels > _STRAY_RATIO * levels.max())
-                inside = np.minimum(loud, loud[-1] - loud) >= round(_LEAST_DIGIT_S / self._hop_s)
-                gap = levels[inside] < _GAP_RATIO * levels.max()
-                if gap.sum() >= round(_GAP_S / self._hop_s):
+                peak, least = levels.max(), round(_LEAST_DIGIT_S / self._hop_s)
+                loud = (levels > _STRAY_RATIO * peak).nonzero()[0]
+                inside = (
+                    levels[loud[least - 1] : loud[-least]] if len(loud) >= least else levels[:0]
+                )
+                if np.count_nonzero(inside < _GAP_RATIO * peak) >= round(_GAP_S / self._hop_s):
                     return True
         return False
 
@@ -53,12 +55,15 @@ class WordLevels:
         if not self._peaks:
             return False
         count = min(len(speech_frames), len(self._levels))
-        loud = self._levels[:count] > _STRAY_RATIO * np.median(self._peaks)
+        peaks, middle = sorted(self._peaks), len(self._peaks) // 2
+        median = (peaks[middle] + peaks[~middle]) / 2  # NumPy's is slow, and loads a megabyte
+        loud = self._levels[:count] > _STRAY_RATIO * median
         stray = loud & speech_frames[:count]
         starts = [0, *(span.stop for span in self._spans)]
         ends = [*(span.start for span in self._spans), count]
         digits = [False, *(is_number(word.spoken.term) for word in self._words), False]
         return any(
-            (digits[gap] or digits[gap + 1]) and stray[start:end].sum() >= self._stray_frames
+            (digits[gap] or digits[gap + 1])
+            and np.count_nonzero(stray[start:end]) >= self._stray_frames
             for gap, (start, end) in enumerate(zip(starts, ends, strict=True))
         )

@@ -2,6 +2,8 @@
 # cython: initializedcheck=False
 """The loop behind `EndDetector`, which runs at every step of the search."""
 
+from libc.limits cimport INT_MAX
+
 from oido.decoder.search._search cimport IN_WORD, MAY_CONTINUE, UNFINISHED, Search
 
 cdef enum:
@@ -58,6 +60,19 @@ cdef class Watch:
                     or self.speech_steps == self.speech_steps_due or self.rules_holding()):
                 return row
         return 0
+
+    def steps_to_spare(self):
+        """How many must pass before a rule can hold, if the best hypothesis stays where it is."""
+        cdef Search search = self.search
+        cdef int least = INT_MAX, index
+        cdef const Rule *rule
+        for index in range(self.rule_count):
+            rule = &self.rules[index]
+            if rule.places >> search.place() & 1 and rule.endings >> self.ending & 1:
+                least = min(least, max(rule.pause_steps - search.pause_steps(),
+                                       rule.quiet_steps - self.quiet_steps,
+                                       rule.length_steps - search.steps))
+        return least
 
     cpdef int rules_holding(self):
         """Return a bit for each rule that holds now, the first rule's lowest."""

@@ -1,6 +1,6 @@
 """Follows one utterance's search, and says when the utterance is over."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +10,10 @@ from oido.decoder.compiled import Grammar
 from oido.decoder.endpoint._watch import Watch
 from oido.decoder.endpoint.rules import (
     CALM_RATIO,
+    DIGIT_GAP_S,
+    LULLS_S,
     MAX_UTTERANCE_S,
+    NOTICE_S,
     ONSET_RATIO,
     RIVAL_COST,
     RULES,
@@ -22,6 +25,8 @@ from oido.dsp.arrays import Floats
 
 _LEAST_SPEECH_S = 0.1
 _ONSET_FRAMES = 10
+_LAST_STATES = 2
+_SLOW_LOOK_AHEAD_S = 0.1  # with less, the rules are as quick as a lull
 _NEGLIGIBLE_RATIO = 10 ** (-60 / 20)  # of the peak
 
 
@@ -32,6 +37,7 @@ class EndDetector:
         self._text_hash = 0
         self._model = model = grammar.model
         self._least_speech_steps = round(_LEAST_SPEECH_S / model.step_s)
+        self._heeds_lulls = not self._space.directory and model.look_ahead_s > _SLOW_LOOK_AHEAD_S
         self._watch = Watch(
             search,
             _rules_in_steps(model.step_s),
@@ -64,6 +70,20 @@ class EndDetector:
         """Whether the sentence has no room for one digit more."""
         return self._search.place() > Place.MAY_CONTINUE
 
+    def may_come_soon(self, calm_s: float) -> bool:
+        """Whether the end is likely within `NOTICE_S`, if nothing more is said."""
+        hurries = self._heeds_lulls and self._watch.ending in (Ending.NOTHING, Ending.WORD)
+        if (LULLS_S[0] if hurries else DIGIT_GAP_S) - NOTICE_S < calm_s < LULLS_S[-1]:
+            return True
+        return self._watch.steps_to_spare() * self._model.step_s < NOTICE_S
+
+    def is_in_last_sound(self) -> bool:
+        """Whether a lull now would leave nothing to wait for, as a number or a name would."""
+        if not self._heeds_lulls:
+            return False
+        words = self._search.last_words(RIVAL_COST, _LAST_STATES)
+        return bool(words) and not any(is_number(self._space.vocabulary[w].term) for w in words)
+
     def speech_frames(self) -> NDArray[np.bool_]:
         """Return, for each frame searched, whether it sounds like speech."""
         steps = np.frombuffer(bytes(self._watch.speech_like), bool)
@@ -77,10 +97,12 @@ class EndDetector:
                 self._text_hash, self._watch.ending = text_hash, self._ending()
             yield
 
-    def is_over(self, levels: Floats) -> bool:
-        """`levels` are those of the utterance's frames so far."""
-        holding = self._watch.rules_holding()
-        return bool(holding) and any(
+    def is_over(self, levels_so_far: Callable[[], Floats]) -> bool:
+        """The levels are those of the utterance's frames, and are seldom needed."""
+        if not (holding := self._watch.rules_holding()):
+            return False
+        levels = levels_so_far()
+        return any(
             self._is_calm(rule, levels) and self._has_no_onset(rule, levels)
             for index, rule in enumerate(RULES)
             if holding >> index & 1
@@ -104,13 +126,13 @@ class EndDetector:
         if not rule.no_onset_s:
             return True
         frames = round(rule.no_onset_s / self._model.front_end.hop_s)
-        newest = levels[-frames:]
-        floor = max(np.sort(newest)[len(newest) // 4], _NEGLIGIBLE_RATIO * levels.max())
+        newest = levels[-frames:].tolist()
+        floor = max(sorted(newest)[len(newest) // 4], _NEGLIGIBLE_RATIO * levels.max())
         # The search may put a word's end well into the silence, and an echo may outlast it.
         word_end_step = self._search.steps - self._search.pause_steps()
         if len(levels) - word_end_step * self._model.decoding.frames_per_step >= frames:
             newest = newest[-_ONSET_FRAMES:]
-        return bool(newest.max() < ONSET_RATIO * floor)
+        return bool(max(newest) < ONSET_RATIO * floor)
 
     def _is_calm(self, rule: Rule, levels: Floats) -> bool:
         frames = round(rule.calm_s / self._model.front_end.hop_s)

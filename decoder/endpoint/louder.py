@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oido.decoder.acoustic.model import Model
+from oido.decoder.endpoint._levels import Peaks
 from oido.dsp.arrays import Floats
 from oido.dsp.foreground import NATS_PER_DB, Loudness
 from oido.dsp.frontend import EMPHASISED_MAGNITUDE, FIRST_FEATURE
@@ -88,53 +89,44 @@ class _VoiceWatch(LouderWatch):
 
     def __init__(self, model: Model, loudest: Floats | None) -> None:
         super().__init__(model, loudest)
-        self._settings = model.front_end
         self._meter = Loudness(model.front_end)
         self._loudness = array("f")
-        self._told = self._peak = -math.inf
+        self._told = -math.inf
         if loudest is not None:
-            told = Loudness(model.front_end).push(loudest[:, FIRST_FEATURE:])
-            self._told = self._peak = float(told[0])
-        self._rising = False
-        self._peak_frame = 0
-        self._peak_values = np.zeros((1, model.front_end.frame_size), np.float32)
+            self._told = float(Loudness(model.front_end).push(loudest[:, FIRST_FEATURE:])[0])
+        self._peaks = Peaks(self._told)
+        self._peak_values = self._last_values = np.zeros(0, np.float32)
 
     def rises(self, frames: Floats) -> Iterator[int]:
         """Each time that the loudness has passed a new peak."""
-        levels = self._meter.push(frames[:, FIRST_FEATURE:]).tolist()
-        if not self._rising and max(levels) <= self._peak:
-            self._loudness.fromlist(levels)
-            return
-        for index, level in enumerate(levels):
-            self._loudness.append(level)
-            if level > self._peak:
-                self._peak, self._peak_frame, self._rising = level, len(self._loudness), True
-                self._peak_values = frames[index : index + 1].copy()
-            elif self._rising:
-                self._rising = False
-                if self._peak > self._told + _RISE:
-                    yield index + 1
+        levels, done = self._meter.push(frames[:, FIRST_FEATURE:]), 0
+        while rise := self._peaks.take(levels, done, self._told + _RISE):
+            self._loudness.frombytes(levels[done:rise].tobytes())
+            self._peak_values = frames[rise - 2 : rise - 1] if rise > 1 else self._last_values
+            yield (done := rise)
+        self._loudness.frombytes(levels[done:].tobytes())
+        self._last_values = frames[-1:]
 
     def hear_again_from(self, speech: NDArray[np.bool_], committed: bool) -> int | None:
         def frames(seconds: float) -> int:
             return round(seconds / self._hop_s)
 
-        onset = max(0, self._peak_frame - frames(_ONSET_S))
-        spoken = np.flatnonzero(speech[:onset])
-        if not len(spoken):
+        peak, peak_frame = self._peaks.top, len(self._loudness) - self._peaks.age
+        onset = max(0, peak_frame - frames(_ONSET_S))
+        first = speech[:onset].tobytes().find(1)
+        if first < 0:
             return None
-        whole = self._peak_frame < frames(_WHOLE_S)
-        end = min(onset, spoken[0] + frames(_FIRST_SPEECH_S)) if whole else onset
-        if max(self._loudness[spoken[0] : end]) > self._peak - _WEAKER:
+        whole = peak_frame < frames(_WHOLE_S)
+        end = min(onset, first + frames(_FIRST_SPEECH_S)) if whole else onset
+        if max(self._loudness[first:end]) > peak - _WEAKER:
             return None
-        start = 0 if whole else self._peak_frame - frames(_KEPT_S)
-        self._told, self.loudest = self._peak, self._peak_values
+        start = 0 if whole else peak_frame - frames(_KEPT_S)
+        self._told, self.loudest = peak, self._peak_values.copy()
         del self._loudness[:start]
-        self._peak_frame -= start
         return start
 
     def echo(self, frames: Floats, levels: Floats) -> Floats:
-        loudness = Loudness(self._settings).push(frames[:, FIRST_FEATURE:])
+        loudness = np.array(self._loudness[len(levels) - len(frames) : len(levels)])
         if self.loudest is not None and self._told > loudness.max():
             return self.loudest
         return frames[[loudness.argmax()]]

@@ -9,6 +9,11 @@ MAX_UTTERANCE_S = 30.0
 RIVAL_COST = 8.0
 CALM_RATIO = 10 ** (-24 / 20)
 ONSET_RATIO = 10 ** (9 / 20)
+# In so deep and long a lull, a sentence in its last sound ends without waiting for the search.
+LULL_RATIO = 10 ** (-30 / 20)
+LULLS_S = 0.13, 0.17, 0.23, 0.31
+DIGIT_GAP_S = 0.25
+NOTICE_S = 0.1  # that can be given of most results
 # Speech that starts this soon after a break in the audio may be the rest of something.
 TAIL_S = 0.75
 # Speech that ended this long before a recording breaks off was not cut by it.
@@ -61,7 +66,9 @@ RULES = (
     Rule(_FINISHED, (Ending.WORD,), pause_s=0.02, quiet_s=0.02, calm_s=0.22, heeds_closure=False),
     Rule(_FINISHED, (Ending.WORD,), pause_s=0.12, quiet_s=0.12),
     # One digit more than the grammar allows must spoil the number, so a number waits to hear it.
-    Rule(_FINISHED, _NUMBERS, pause_s=0.02, quiet_s=0.02, no_onset_s=0.25, heeds_closure=False),
+    Rule(
+        _FINISHED, _NUMBERS, pause_s=0.02, quiet_s=0.02, no_onset_s=DIGIT_GAP_S, heeds_closure=False
+    ),
     Rule(_FINISHED, _NUMBERS, pause_s=0.3, quiet_s=0.2),
     Rule((Place.MAY_ADD_FILLER,), _WORDS, pause_s=0.35, quiet_s=0.3),
     Rule((Place.MAY_CONTINUE,), _WORDS, pause_s=0.8, quiet_s=0.3),

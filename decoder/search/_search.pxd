@@ -80,5 +80,6 @@ cdef class Search:
     cdef int record_word(self, Token token) except -1
     cdef int add_record(self, Record record) except -1
     cdef int reserve_records(self, int capacity) except -1
+    cdef bint finishes_within(self, int state, int states) noexcept
     cdef int free_dead_records(self) except -1
     cdef list trace(self, int record)

@@ -154,6 +154,36 @@ cdef class Search:
                     found[token.key] = min(entry, found.get(token.key, entry))
         return [(cost, self.trace(record)) for cost, _, record in sorted(found.values())]
 
+    def last_words(self, float margin, int states):
+        """Return the words of the hypotheses within `margin` of the best, if each has at most so
+        many `states` left of a sentence that can go no further. Otherwise return none.
+        """
+        cdef Token token
+        cdef int row, state
+        words = set()
+        for row in range(self.now.size):
+            token, state = self.now.tokens[row * self.width], self.now.states[row]
+            if token.cost > self.best.cost + margin:
+                continue
+            if self.graph.places[state] == FINISHED:
+                words.add(self.records[token.record].word)
+            elif token.word >= 0 and self.finishes_within(state, states):
+                words.add(token.word)
+            else:
+                return set()
+        return words
+
+    cdef bint finishes_within(self, int state, int states) noexcept:
+        cdef const Arc *arc
+        cdef int index
+        for index in range(self.graph.first_arcs[state], self.graph.first_arcs[state + 1]):
+            arc = &self.graph.arcs[index]
+            if arc.emission < 0:
+                return self.graph.places[arc.target] == FINISHED
+            if states and arc.target != state and self.finishes_within(arc.target, states - 1):
+                return True
+        return False
+
     def advance(self, const float[::1] costs):
         """Take one step, given the cost of each emission."""
         if costs.shape[0] < self.emission_count:

@@ -7,6 +7,7 @@ from oido.decoder.acoustic.model import TracedWord
 from oido.decoder.compiled import Grammar
 from oido.decoder.confidence.levels import WordLevels
 from oido.decoder.confidence.verdict import Evidence, Path, judge
+from oido.decoder.endpoint._levels import Lulls
 from oido.decoder.endpoint.end import EndDetector
 from oido.decoder.endpoint.louder import LouderWatch
 from oido.decoder.grammar.checks import CheckInterpreter
@@ -50,6 +51,7 @@ class Utterance:
         if options.check:
             self._interpreter = CheckInterpreter(options.check, self._interpreter)
         self._sound = Sound(model.front_end)
+        self._lulls = Lulls(model.front_end.hop_s)
         self._louder = LouderWatch.of(model, opening.echo)
         self._start_transcript()
         self._start_search()
@@ -77,34 +79,36 @@ class Utterance:
     def speech_end_frame(self) -> int:
         """The stream's first frame after the speech."""
         frames = self._end.speech_end_step * self._decoding.frames_per_step
-        return self._opening.first_frame + frames
+        return self._opening.first_frame + min(frames, len(self._sound))
 
     @property
     def time(self) -> float:
         """When the audio behind the steps searched so far had arrived."""
         return self._opening.clock.arrival_of(self.next_frame)
 
+    @property
+    def may_end_soon(self) -> bool:
+        return self._end.may_come_soon(self._lulls.calm_s)
+
     def echo(self) -> Floats:
         """Return a frame for the next utterance to be heard against."""
-        end = self._frames_used
-        return self._louder.echo(self._sound.recent_frames(end), self._sound.levels(end))
+        return self._louder.echo(self._sound.recent_frames(self._frames_used), self._levels())
 
     def push(self, frames: Floats) -> list[Event]:
         """Take the pre-roll, and then frames until `ended`; `close` then gives the result."""
         events: list[Event] = []
-        done = 0
-        for rise in self._louder.rises(frames):
-            events += self._search_frames(frames[done:rise])
-            if self.ended:
-                return events
-            done, committed = rise, bool(self._transcript.committed)
-            start = self._louder.hear_again_from(self._end.speech_frames(), committed)
-            if start is not None:
-                events += self._hear_again(start)
-        return events + self._search_frames(frames[done:])
+        while len(frames) and not self.ended:
+            count = self._lulls.take(frames)
+            events += self._hear(frames[:count])
+            frames = frames[count:]
+            if self._lulls.is_reached and self._is_said_in_full():
+                end_frame = self._opening.first_frame + len(self._sound)
+                events += self.flush(self._opening.clock.arrival_of(end_frame))
+                self.ended = True
+        return events
 
     def flush(self, time: float) -> list[Event]:
-        """Search what the model still holds when the stream ends."""
+        """Search what the model still holds, as if only silence followed."""
         return [e for _ in self._end.advance(self._listener.flush()) for e in self._news(time)]
 
     def close(self, time: float, interrupted: bool = False) -> list[Event]:
@@ -129,7 +133,27 @@ class Utterance:
     @property
     def _frames_used(self) -> int:
         steps = self._search.steps + self._decoding.delay_steps
-        return max(steps * self._decoding.frames_per_step, self._frames_at_start)
+        frames = min(steps * self._decoding.frames_per_step, len(self._sound))
+        return max(frames, self._frames_at_start)
+
+    def _levels(self) -> Floats:
+        return self._sound.levels(self._frames_used)
+
+    def _is_said_in_full(self) -> bool:
+        return self.announced and not self.ended and self._end.is_in_last_sound()
+
+    def _hear(self, frames: Floats) -> list[Event]:
+        events: list[Event] = []
+        done = 0
+        for rise in self._louder.rises(frames):
+            events += self._search_frames(frames[done:rise])
+            if self.ended:
+                return events
+            done, committed = rise, bool(self._transcript.committed)
+            start = self._louder.hear_again_from(self._end.speech_frames(), committed)
+            if start is not None:
+                events += self._hear_again(start)
+        return events + self._search_frames(frames[done:])
 
     def _start_transcript(self) -> None:
         start_s = self._opening.clock.start_of(self._opening.first_frame)
@@ -183,7 +207,7 @@ class Utterance:
         events: list[Event] = []
         for _ in self._end.advance(self._listener.push(frames)):
             events += self._news(self.time)
-            if self._end.is_over(self._sound.levels(self._frames_used)):
+            if self._end.is_over(self._levels):
                 self.ended = True
                 break
         return events
@@ -216,8 +240,7 @@ class Utterance:
             return None
         if self._louder.is_background(self._frames_used):
             return "no_match"
-        levels = self._sound.levels(self._frames_used)
-        loudness = WordLevels(levels, best.words, self._grammar.model)
+        loudness = WordLevels(self._levels(), best.words, self._grammar.model)
         if loudness.has_faint_word() or (
             self._end.number_is_full
             and (

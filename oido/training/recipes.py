@@ -36,7 +36,7 @@ SHIPPED_NETWORK_HOURS = 113.0
 _TUNING = Tuning(slope=1.13, shift=-0.37, rival_weight=0.233, size_weight=0.187)
 _SHIPPED = {
     "en": _Plan(800, 0.76, {"rule": 4000, "piper": 1400, "kokoro": 149}),
-    "es": _Plan(360, 0.24, {"rule": 1800, "kokoro": 267}),
+    "es": _Plan(360, 0.24, {"rule": 1800, "kokoro": 600}),
 }
 
 

@@ -1,4 +1,4 @@
-"""The sequence criterion against plain enumeration, and the rooms that training draws."""
+"""The sequence criterion against plain enumeration, and the rooms and lines of training."""
 
 import itertools
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from oido.training.augment.excerpts import gate_words
 from oido.training.augment.rooms import draw_room, from_direct_path
 from oido.training.neural._sequence import occupy_all, occupy_labelled
 
@@ -55,3 +56,11 @@ def test_a_further_microphone_loses_only_the_direct_path():
     response[300] = 1
     near, far = from_direct_path(response), from_direct_path(response, -20)
     assert (near.argmax(), far.max(), far[100]) == approx((40, 0.1, near[100]))
+
+
+def test_a_gate_mutes_faint_edges_and_leaves_each_state_a_step():
+    states = np.repeat([0, 7, 8, 9, 0], [5, 10, 20, 6, 5])
+    levels = np.repeat([1e-4, 1e-3, 1, 1e-3, 1e-4], [5, 10, 20, 6, 5]).astype("f4")
+    samples, kept = gate_words(levels.repeat(160), states, np.random.default_rng(0))
+    assert kept.tolist() == np.repeat([0, 7, 8, 9, 0], [5, 2, 20, 2, 5]).tolist()
+    assert samples[: 160 * len(kept) : 160].tolist() == (kept == 8).tolist()

@@ -10,10 +10,12 @@ from contextlib import ExitStack
 from oido import models
 from oido.decoder import Grammar, Recognizer
 from oido.decoder.acoustic._layers import KERNEL
+from oido.decoder.endpoint.rules import NOTICE_S
 
-_BLOCK_BYTES = 320  # 20 ms, as a call brings it
+_FRAME_BYTES = 320  # 20 ms, as a call brings it
+_RESTING_FRAMES = round(NOTICE_S / 0.02)
 _CALLS, _REPEATS = 20, 3
-_SPARED_SHARE = 0.2  # of the core: for the network, the events, and calls that end together
+_SPARED_SHARE = 0.35  # of the core: for the network, the events, and calls that end together
 
 
 def run(_: Namespace) -> int:
@@ -24,7 +26,7 @@ def run(_: Namespace) -> int:
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"Steady speech: {share:.2%} of a core, {megabytes:.0f} MB, {KERNEL} kernel.")
     calls = int((1 - _SPARED_SHARE) / share)
-    print(f"One daemon can take about {calls} calls here, or half as many with --attendant.")
+    print(f"One daemon can take about {calls} calls here, or a third as many with --attendant.")
     return 0
 
 
@@ -36,8 +38,11 @@ def _share_of_a_call(grammar: Grammar, audio: bytes) -> float:
             stack.enter_context(near_end)
             stack.enter_context(far_end)
         began = time.process_time()
-        for start in range(0, len(audio), _BLOCK_BYTES):
+        start = 0
+        while start < len(audio):
+            size = _FRAME_BYTES * (1 if calls[0][0].result_is_near else _RESTING_FRAMES)
             for recognizer, near_end, far_end in calls:
-                far_end.sendall(audio[start : start + _BLOCK_BYTES])
-                recognizer.feed(near_end.recv(_BLOCK_BYTES))
+                far_end.sendall(audio[start : start + size])
+                recognizer.feed(near_end.recv(size))
+            start += size
         return (time.process_time() - began) / (_CALLS * calls[0][0].time)

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from oido.decoder.acoustic.neural import TAIL_STEPS
+from oido.decoder.acoustic.neural import FRAMES_PER_STEP, TAIL_STEPS
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.dsp.arrays import Floats, Ints
 from oido.dsp.frontend import FrontEndSettings
@@ -17,6 +17,7 @@ from oido.training.hmm.labelling import SILENT_STATE, Labelled
 _TIGHT_SHARE = 0.11
 _MOST_LOST_STATES = 4
 _HOP = FrontEndSettings.hop_samples * WIDE_RATE_HZ // RATE_HZ
+_OVERHANG = FrontEndSettings.window_samples * WIDE_RATE_HZ // RATE_HZ - _HOP
 
 
 def cut_words(
@@ -37,8 +38,7 @@ def cut_words(
     start = max(wanted_start, spans[first - 1, 1] if first else 0)
     end = min(wanted_end, spans[last + 1, 0] if last + 1 < len(spans) else len(item.states))
     padding = np.array([start - wanted_start, wanted_end - end]) * (roomy or chance.random() < 0.85)
-    overhang = FrontEndSettings.window_samples * WIDE_RATE_HZ // RATE_HZ - _HOP
-    samples = item.example.stored[start * _HOP : end * _HOP + overhang].astype(np.float32)
+    samples = item.example.stored[start * _HOP : end * _HOP + _OVERHANG].astype(np.float32)
     return (
         np.pad(samples, padding * _HOP),
         np.pad(item.states[start:end], padding, constant_values=SILENT_STATE),
@@ -85,6 +85,29 @@ def clip_edges(magnitudes: Floats, states: Ints, chance: Chance) -> tuple[slice,
     kept[: len(head)] = head
     kept[end - start : end - start + len(tail)] = tail
     return slice(start, end), kept
+
+
+def gate_words(samples: Floats, states: Ints, chance: Chance) -> tuple[Floats, Ints]:
+    """Mute the faint edges of each stretch of speech, as a line that suppresses silence does.
+
+    Each muted state keeps one step, so the network learns to infer it from the vowel beside it.
+    """
+    hops = samples[: len(samples) // _HOP * _HOP].reshape(-1, _HOP)[: len(states)]
+    states, levels = states[: len(hops)], np.abs(hops).mean(axis=1)
+    ratio = 10 ** (-chance.uniform(8, 28) / 20)
+    sounding, kept = np.zeros(len(states), bool), np.ones(len(states), bool)
+    edges = np.flatnonzero(np.diff(states != SILENT_STATE, prepend=False, append=False))
+    for start, end in edges.reshape(-1, 2):
+        loud = start + np.flatnonzero(levels[start:end] >= ratio * levels[start:end].max())
+        sounding[start:end] = True
+        for edge in slice(start, loud[0]), slice(loud[-1] + 1, end):
+            if len(_passed(states[edge])) <= _MOST_LOST_STATES:
+                sounding[edge] = False
+                kept[edge][FRAMES_PER_STEP:] = (
+                    states[edge][FRAMES_PER_STEP:] != states[edge][:-FRAMES_PER_STEP]
+                )
+    gated = (hops * sounding[:, None])[kept].ravel()
+    return np.pad(gated, (0, _OVERHANG)), states[kept]
 
 
 def _passed(states: Ints) -> list[int]:

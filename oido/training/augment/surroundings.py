@@ -64,11 +64,11 @@ class Surroundings:
             if chance.random() < 0.12:
                 samples += at_power(self.noise(length, chance), power, -chance.uniform(8, 32))
             samples = convolve(samples, draw_room(self._backdrop.rooms, chance))
-            power, noisy = speech_power(samples), chance.random() < 0.22
+            power, noisy = speech_power(samples), chance.random() < 0.27
         else:
             noisy = chance.random() < 0.55
         if noisy:
-            samples += at_power(self.noise(length, chance), power, -chance.uniform(4, 30))
+            samples += at_power(self.noise(length, chance), power, -chance.uniform(2, 28))
         if chance.random() < 0.7:
             samples += at_power(_any(self._hisses, length, chance), power, -chance.uniform(20, 55))
         if chance.random() < 0.07:

@@ -12,7 +12,7 @@ from oido.dsp.arrays import Floats, Ints
 from oido.dsp.foreground import CHANNELS, NATS_PER_DB, Foreground, Loudness
 from oido.dsp.frontend import FIRST_FEATURE, MAGNITUDE, FrontEnd, FrontEndSettings
 from oido.dsp.normalise import FLOOR
-from oido.training.augment.excerpts import clip_edges, cut_words
+from oido.training.augment.excerpts import clip_edges, cut_words, gate_words
 from oido.training.augment.signals import Chance, change_speed
 from oido.training.augment.spectra import mask, reshape_spectrum
 from oido.training.augment.surroundings import Surroundings
@@ -27,7 +27,7 @@ _LONGEST_EXCERPT_FRAMES = 350
 _NOISE_ONLY_SHARE = 0.03
 _TALK_ONLY_SHARE = 0.025
 _TALK_SHARE = 0.18
-_CLIPPED_SHARE = 0.1
+_CLIPPED_SHARE, _GATED_SHARE = 0.08, 0.08
 # How often a synthesiser's recordings are drawn, against real ones of that length.
 _SYNTHETIC_WEIGHTS = {"synthetic-rule": 0.15, "synthetic-piper": 0.45, "synthetic-kokoro": 1.2}
 
@@ -92,6 +92,8 @@ class Batches:
         """Return the frames, and a state for each of their steps and of the tail's."""
         talk = chance.random() < _TALK_SHARE
         samples, states = cut_words(item, *_choose_words(item, chance), chance, roomy=talk)
+        if chance.random() < _GATED_SHARE:
+            samples, states = gate_words(samples, states, chance)
         samples, speed = change_speed(samples, chance)
         # The recogniser knows the caller's level, roughly, once it has heard the caller.
         known = talk or chance.random() < 0.5
@@ -105,7 +107,7 @@ class Batches:
         sound = self._surroundings.apply(samples, chance, talk)
         frames = FrontEnd(FRONT_END, sound.rate_hz).push(sound.samples)
         # Repeating or dropping frames changes the tempo and leaves the voice alone.
-        kept = np.arange(0, len(frames), np.exp(chance.uniform(-0.2, 0.2))).astype(int)
+        kept = np.arange(0, len(frames), np.exp(chance.uniform(-0.18, 0.3))).astype(int)
         frames = frames[kept]
         sources = np.round((kept[::FRAMES_PER_STEP] + 0.5) * speed).astype(int)
         states = states[np.minimum(sources, len(states) - 1)]

@@ -8,11 +8,13 @@ import re
 import socket
 import time
 import uuid
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
 import pytest
 import soundfile
+from audiosocket import HANG_UP, audio, frame, hello, keys
 from hypothesis import given
 from hypothesis import strategies as st
 from support import ROOT, STAFF, accepted, at_rate, of, pcm, random_chunks, scene, until
@@ -32,25 +34,6 @@ from oido.daemon.calls.outcomes import Outcome, Outcomes
 from oido.daemon.calls.wyoming import WyomingClient
 from oido.daemon.task import Task
 from oido.events import Result, Speech
-
-HANG_UP = bytes(3)
-
-
-def frame(kind, payload=b""):
-    return bytes([kind]) + len(payload).to_bytes(2, "big") + payload
-
-
-def hello(number):
-    return frame(1, uuid.UUID(int=number).bytes)
-
-
-def audio(*parts):
-    data = pcm(scene(*parts))
-    return b"".join(frame(0x10, data[start : start + 320]) for start in range(0, len(data), 320))
-
-
-def keys(text):
-    return b"".join(frame(3, key.encode()) for key in text)
 
 
 @pytest.fixture
@@ -385,3 +368,10 @@ CHUNK = {
 def test_any_wyoming_bytes(directory, pieces):
     client = converse(WyomingClient, directory, pieces)
     assert not client.outgoing or json.loads(client.outgoing.partition(b"\n")[0])["type"]
+
+
+@pytest.mark.skipif(not Path("/proc/self/maps").exists(), reason="needs Linux's /proc")
+def test_the_wyoming_port_loads_no_openssl(spawn):
+    daemon = spawn("serve", "--wyoming", "127.0.0.1:0", ready="listening")
+    loaded = Path(f"/proc/{daemon.pid}/maps").read_text()
+    assert "_search" in loaded and "/_ssl." not in loaded

@@ -1,0 +1,13 @@
+from oido.dsp.arrays import Floats
+
+class Lulls:
+    is_reached: bool
+    calm_s: float
+    def __init__(self, hop_s: float) -> None: ...
+    def take(self, frames: Floats) -> int: ...
+
+class Peaks:
+    top: float
+    age: int
+    def __init__(self, top: float = ...) -> None: ...
+    def take(self, levels: Floats, start: int, least: float) -> int: ...

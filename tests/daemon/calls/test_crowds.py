@@ -1,0 +1,90 @@
+"""Among many calls, those that can wait are read less often. Nothing else changes for them."""
+
+import contextlib
+import socket
+import time
+
+import pytest
+from audiosocket import HANG_UP, frame, hello, keys
+from support import accepted, hear, of, pcm, scene
+
+from oido.config import Settings
+from oido.daemon.calls.call import Call
+from oido.daemon.calls.exchange import CROWD_CALLS, Exchange
+from oido.daemon.calls.outcomes import Outcomes
+from oido.daemon.task import Task
+from oido.events import Result
+
+
+class Office:
+    """An exchange in this process, with real sockets, that counts its reads."""
+
+    tapes = None
+
+    def __init__(self, grammar, count, stack):
+        self.events, self.reads = [], 0
+        self.publish = self.events.extend
+        task = Task(Settings(max_calls=count), grammar)
+        self.exchange = stack.enter_context(contextlib.closing(Exchange(lambda: task, self)))
+        port = int(self.exchange.listen("127.0.0.1:0", self.answer).split(":")[1])
+        self.lines = [
+            stack.enter_context(socket.create_connection(("127.0.0.1", port))) for _ in range(count)
+        ]
+        for number, line in enumerate(self.lines):
+            line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            line.sendall(hello(number))
+
+    def answer(self, task, publisher):
+        office = self
+
+        class Counted(Call):
+            def receive(self, data):
+                office.reads += 1
+                super().receive(data)
+
+        return Counted(task, publisher, Outcomes(), hands_back=False)
+
+    def say(self, data):
+        """Return the number of frames, which every line has sent in real time."""
+        starts = range(0, len(data), 320)
+        for start in starts:
+            for line in self.lines:
+                line.sendall(frame(0x10, data[start : start + 320]))
+            self.exchange.serve()
+            time.sleep(0.02)
+        return len(starts)
+
+    def results(self, count):
+        while len(of(Result, self.events)) < count:
+            self.exchange.serve()
+        return of(Result, self.events)
+
+
+@pytest.fixture
+def office(four_digits):
+    with contextlib.ExitStack() as stack:
+        yield lambda count: Office(four_digits, count, stack)
+
+
+def test_a_crowd_is_read_less_often_and_heard_the_same(office, four_digits):
+    crowd, data = office(CROWD_CALLS), pcm(scene(0.3, "two zero four one", 0.5))
+    frames = crowd.say(data)
+    (alone,) = of(Result, hear(four_digits, data))
+    heard = [(r.text, r.confidence, r.time) for r in crowd.results(CROWD_CALLS)]
+    assert heard == [(alone.text, alone.confidence, alone.time)] * CROWD_CALLS
+    assert crowd.reads < 0.7 * frames * CROWD_CALLS
+
+
+def test_a_few_calls_are_read_frame_by_frame(office):
+    few = office(2)
+    assert 2 * (few.say(pcm(scene(0.4))) - 2) <= few.reads
+
+
+def test_keys_and_hanging_up_reach_a_resting_call(office):
+    crowd = office(CROWD_CALLS + 2)
+    crowd.say(pcm(scene(0.2)))
+    crowd.lines[0].sendall(keys("2041#"))
+    crowd.lines[1].sendall(keys("953") + HANG_UP)
+    crowd.lines[2].sendall(keys("007"))
+    crowd.lines[2].shutdown(socket.SHUT_WR)
+    assert sorted(accepted(crowd.results(3))) == ["0 0 7", "2 0 4 1", "9 5 3"]

@@ -1,0 +1,82 @@
+"""A sentence that can go no further ends at a lull, without waiting for the look-ahead."""
+
+import numpy as np
+import pytest
+from support import accepted, hear, of, pcm, random_chunks, said, scene
+
+from oido.decoder import Grammar, Recognizer
+from oido.decoder.endpoint._levels import Lulls, Peaks
+from oido.events import Result
+
+COMMANDS = ["call anna", "what a lovely morning", "yes"]
+
+
+@pytest.fixture(scope="module")
+def commands(english):
+    return Grammar.from_sentences([*COMMANDS, "no", "good night"], english)
+
+
+def wait_s(grammar, *parts):
+    (result,) = of(Result, hear(grammar, scene(0.5, *parts, 2.0)))
+    assert result.accepted
+    return result.time - len(scene(0.5, *parts)) / 8000
+
+
+@pytest.mark.parametrize("text", COMMANDS)
+def test_a_finished_command_is_answered_within_160_ms(commands, text):
+    assert wait_s(commands, text) <= 0.16
+
+
+def test_a_number_still_waits_for_a_digit_too_many(english):
+    assert wait_s(Grammar("one | two | nine", english), "nine") > 0.2
+
+
+def test_a_lull_does_not_end_what_may_go_on(english):
+    grammar = Grammar.from_sentences(["yes", "yes call anna"], english)
+    assert accepted(hear(grammar, scene(0.5, "yes", 0.4, "call anna", 1.0))) == ["yes call anna"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_chunking_finds_the_same_lulls(commands, seed):
+    data = pcm(scene(0.4, COMMANDS[0], 0.15 + 0.2 * seed, COMMANDS[1], 0.9, COMMANDS[2], 0.5))
+    recognizer = Recognizer(commands)
+    events = [e for chunk in random_chunks(data, seed, 3000) for e in recognizer.feed(chunk)]
+    assert events + recognizer.finish() == hear(commands, data)
+    assert accepted(events) == COMMANDS
+
+
+def test_a_hurried_result_comes_with_the_sample_that_its_time_names(commands):
+    recognizer, samples = Recognizer(commands), scene(0.4, "yes", 0.4)
+    lags = [recognizer.time - e.time for s in samples.reshape(-1, 1) for e in recognizer.feed(s)]
+    assert len(lags) > 3
+    assert lags == pytest.approx([0] * len(lags), abs=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("grammar", "text"),
+    [("commands", "call anna"), ("four_digits", "two zero four one"), ("directory", "call anna")],
+)
+def test_notice_is_given_of_a_result_and_seldom_otherwise(request, grammar, text):
+    recognizer, samples = Recognizer(request.getfixturevalue(grammar)), scene(1.0, text, 2.0)
+    notices = []
+    for start in range(0, len(samples), 160):
+        if of(Result, recognizer.feed(samples[start : start + 160])):
+            break
+        notices.append(recognizer.result_is_near)
+    assert all(notices[-3:])
+    assert np.mean(notices[: 50 + len(said(text)) // 160]) < 0.1
+
+
+def test_lulls_are_measured_against_the_peak():
+    frames = np.repeat(np.array([1, 0.1, 0.01], "f4"), [5, 30, 40])[:, None].repeat(3, axis=1)
+    lulls, done, reached = Lulls(0.01), 0, []
+    while done < len(frames):
+        done += lulls.take(frames[done:])
+        reached += [done - 35] * lulls.is_reached
+    assert reached == [13, 17, 23, 31]
+
+
+def test_peaks_count_once_they_fall_and_only_above_the_least():
+    levels, peaks = np.array([1, 2, 1, 3, 5, 4, 5, 6, 0, 0], "f4"), Peaks()
+    assert (peaks.take(levels, 0, 2.5), peaks.top, peaks.age) == (6, 5, 1)
+    assert (peaks.take(levels, 6, 7.0), peaks.top, peaks.age) == (0, 6, 2)
