@@ -30,6 +30,7 @@ from oido.events import Event, Result, Word
 
 _BLOCK_S = 0.01
 _PLAYED = 30
+_STAFF = "en-names/staff.csv"
 _UNDER_PEAK_DB = 35
 
 
@@ -38,7 +39,7 @@ def call(samples: Floats) -> tuple[Floats, float]:
     settings = FrontEndSettings()
     levels = levels_db(FrontEnd(settings).push(samples))
     last = np.flatnonzero(levels > levels.max() - _UNDER_PEAK_DB)[-1]
-    return in_room(samples, 0.3, 1.0), 0.3 + (last + 2) * settings.hop_s
+    return in_room(samples, 0.3, 1.2), 0.3 + (last + 2) * settings.hop_s
 
 
 def is_answer(event: Event) -> bool:
@@ -48,7 +49,8 @@ def is_answer(event: Event) -> bool:
 def on_the_audio_clock(
     path: Path, calls: Sequence[tuple[Floats, float]]
 ) -> tuple[list[float], list[float]]:
-    grammar, results, commits = Grammar.from_file(path), [], []
+    grammar = (Grammar.from_directory if path.suffix == ".csv" else Grammar.from_file)(path)
+    results, commits = [], []
     for samples, end_s in calls:
         events = Recognizer(grammar).feed(samples)
         if answers := [event.time - end_s for event in events if is_answer(event)]:
@@ -70,7 +72,7 @@ def on_the_wall_clock(
         end for _, end in calls
     ]
     received: list[tuple[float, Event]] = []
-    options = "--input", "mic", "--grammar", path
+    options = "--input", "mic", "--directory" if path.suffix == ".csv" else "--grammar", path
     with virtual_microphone(), daemon(*options) as served, loudspeaker(20) as player:
         time.sleep(1)
         began = time.time()
@@ -129,10 +131,14 @@ def main() -> None:
     audio = [*on_the_audio_clock(four, numbers), on_the_audio_clock(listed, words)[0]]
     *wall, sending = on_the_wall_clock(four, numbers[:_PLAYED])
     wall.append(on_the_wall_clock(listed, words[:_PLAYED])[0])
+    names, staff = [call(c.samples) for c in dev_set("en-names")], arguments().dev / _STAFF
+    audio.append(on_the_audio_clock(staff, names)[0])
+    wall.append(on_the_wall_clock(staff, names[::12])[0])
     titles = (
         "end of four digits to the result",
         "end of a digit to its commit",
         "end of one of 200 words to the result",
+        "end of a first name to the result",
     )
     rows = [[title, *in_ms(a), *in_ms(w)] for title, a, w in zip(titles, audio, wall, strict=True)]
     publish(

@@ -37,6 +37,12 @@ class Path(NamedTuple):
         return digits_of(term.said_as or term.text for term in terms)
 
 
+class _Candidate(NamedTuple):
+    cost: float
+    path: Path
+    meaning: Meaning
+
+
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
     listener: Listener
@@ -75,13 +81,18 @@ def judge(
     behind = sentences[0].cost - evidence.best.cost if sentences else math.inf
     plausible = behind < _UNFINISHED_COST
     if sentences and (plausible or not (threshold or silent)):
-        path, meaning, contest = _choose(sentences, interpreter)
+        (cost, path, meaning), *others = _ranked(sentences, interpreter)
+        rivals = [other for other in others if not meaning.slots or other.meaning != meaning]
+        contest = Contest(
+            rivals[0].cost - cost if rivals else math.inf,
+            behind,
+            evidence.grammar_words,
+            [rival.path.cost - path.cost for rival in rivals],
+            _cost_of_another_number(path, rivals) - cost,
+        )
         if path.outputs()[: len(evidence.committed)] == evidence.committed:
             confidence = 0.0
             if plausible and not fault:
-                contest = contest._replace(
-                    unfinished_margin=behind, grammar_words=evidence.grammar_words
-                )
                 confidence = evidence.listener.confidence(path.words, evidence.steps, contest)
             # A damaged model can overflow, and NaN would pass under no threshold.
             confidence = 0.0 if math.isnan(confidence) else confidence * meaning.certainty
@@ -107,22 +118,19 @@ def _reason(meaning: Meaning, confidence: float, threshold: float, fault: str | 
     return "low_confidence" if confidence < threshold else meaning.refusal
 
 
-def _choose(sentences: list[Path], interpreter: Interpreter) -> tuple[Path, Meaning, Contest]:
-    """Return the best sentence, its meaning, and how it fared against its rivals.
-
-    An invalid sentence counts as dearer than it is, and so may lose its place.
-    """
-    ranked = sorted(
-        (path.cost + interpreter.rescue_cost * meaning.invalid, rank, path, meaning)
-        for rank, (path, meaning) in enumerate(_meanings(sentences, interpreter))
+def _ranked(sentences: list[Path], interpreter: Interpreter) -> list[_Candidate]:
+    """An invalid sentence counts as dearer than it is, and so may lose its place."""
+    candidates = (
+        _Candidate(path.cost + interpreter.rescue_cost * meaning.invalid, path, meaning)
+        for path, meaning in _meanings(sentences, interpreter)
     )
-    cost, _, path, meaning = ranked[0]
-    rivals = [each for each in ranked[1:] if not meaning.slots or each[3] != meaning]
-    margin = rivals[0][0] - cost if rivals else math.inf
-    rival_costs = [rival.cost - path.cost for _, _, rival, _ in rivals]
+    return sorted(candidates, key=lambda candidate: candidate.cost)
+
+
+def _cost_of_another_number(path: Path, rivals: list[_Candidate]) -> float:
     number = path.digits()
-    other_numbers = (each[0] for each in rivals if number and each[2].digits() not in ("", number))
-    return path, meaning, Contest(margin, 0, 0, rival_costs, next(other_numbers, math.inf) - cost)
+    costs = (rival.cost for rival in rivals if number and rival.path.digits() not in ("", number))
+    return next(costs, math.inf)
 
 
 def _meanings(sentences: list[Path], interpreter: Interpreter) -> Iterator[tuple[Path, Meaning]]:

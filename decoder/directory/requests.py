@@ -67,6 +67,7 @@ class Requests:
             any_of(wording.closings),
             any_of(wording.signatures, SIGNATURE),
             any_of(wording.dismissals, DISMISSAL),
+            any_of(wording.cancel, CANCEL),
             any_of(wording.whereabouts, WHEREABOUTS),
             self._unknown,
         )

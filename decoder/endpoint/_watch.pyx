@@ -7,7 +7,7 @@ from libc.limits cimport INT_MAX
 from oido.decoder.search._search cimport IN_WORD, MAY_CONTINUE, UNFINISHED, Search
 
 cdef enum:
-    MAX_RULES = 16
+    MAX_RULES = 24
 
 cdef struct Rule:  # as `Rule.in_steps` gives it; places and endings are sets of bits
     int places, endings

@@ -20,6 +20,7 @@ TAIL_S = 0.75
 CLEAR_OF_CUT_S = 0.5
 
 
+_VOUCHED_S = 0.11
 _ANYWHERE = tuple(Place)
 _BETWEEN_WORDS = _ANYWHERE[1:]
 _WORDS = tuple(Ending)[1:]
@@ -55,6 +56,14 @@ class Rule:
         }
 
 
+def _after_pause(place: Place, endings: tuple[Ending, ...], seconds: float) -> tuple[Rule, Rule]:
+    """Where the room is quiet, the levels can vouch for the end of it before the search does."""
+    return (
+        Rule((place,), endings, pause_s=seconds - _VOUCHED_S, quiet_s=0.2, no_onset_s=seconds),
+        Rule((place,), endings, pause_s=seconds, quiet_s=0.3),
+    )
+
+
 RULES = (
     # The search may stay in a word's last sound long after that has faded.
     Rule(_ANYWHERE, _SETTLED, calm_s=0.28),
@@ -70,9 +79,9 @@ RULES = (
         _FINISHED, _NUMBERS, pause_s=0.02, quiet_s=0.02, no_onset_s=DIGIT_GAP_S, heeds_closure=False
     ),
     Rule(_FINISHED, _NUMBERS, pause_s=0.3, quiet_s=0.2),
-    Rule((Place.MAY_ADD_FILLER,), _WORDS, pause_s=0.35, quiet_s=0.3),
-    Rule((Place.MAY_CONTINUE,), _WORDS, pause_s=0.8, quiet_s=0.3),
-    Rule((Place.MAY_LENGTHEN,), _NOT_LENGTHENED, pause_s=0.8, quiet_s=0.3),
+    *_after_pause(Place.MAY_ADD_FILLER, _WORDS, 0.35),
+    *_after_pause(Place.MAY_CONTINUE, _WORDS, 0.8),
+    *_after_pause(Place.MAY_LENGTHEN, _NOT_LENGTHENED, 0.8),
     Rule(_BETWEEN_WORDS, _WORDS, pause_s=1.5, quiet_s=0.3),
     Rule(_BETWEEN_WORDS, (Ending.NOTHING,), pause_s=0.6, quiet_s=0.3),  # no sentence to wait for
     Rule(_ANYWHERE, quiet_s=2.0),  # the speaker stopped in the middle of a word

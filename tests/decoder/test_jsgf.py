@@ -12,7 +12,7 @@ from support import allows, cost_in, graph_of, hear, of, said, scene
 from oido import GrammarError, models
 from oido.decoder import Grammar
 from oido.decoder.acoustic.model import TracedWord
-from oido.decoder.confidence.verdict import Path, _choose
+from oido.decoder.confidence.verdict import Path, _ranked
 from oido.decoder.grammar.checks import CheckInterpreter, luhn_fits, nif_fits
 from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.grammar.tags import TagInterpreter
@@ -193,9 +193,8 @@ def test_the_first_sentence_that_fits_is_taken_if_it_is_near(gap, chosen):
         Path(gap * rank, [TracedWord(Spoken(Term(c), c, (c,)), 0, 1) for c in code])
         for rank, code in enumerate(["12345679Z", "12345673Z", "12345678Z"])
     ]
-    path, meaning, *_ = _choose(
-        paths, CheckInterpreter("nif", TagInterpreter(parse_grammar("a", "", ""), ()))
-    )
+    interpreter = CheckInterpreter("nif", TagInterpreter(parse_grammar("a", "", ""), ()))
+    _, path, meaning = _ranked(paths, interpreter)[0]
     assert ("".join(path.outputs()), meaning.invalid) == (chosen, gap == 50)
 
 

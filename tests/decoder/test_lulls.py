@@ -36,6 +36,14 @@ def test_a_lull_does_not_end_what_may_go_on(english):
     assert accepted(hear(grammar, scene(0.5, "yes", 0.4, "call anna", 1.0))) == ["yes call anna"]
 
 
+def test_a_whole_name_waits_for_a_last_word_but_not_for_the_look_ahead(directory):
+    assert 0.3 < wait_s(directory, "call anna garcia") < 0.43
+    (result,) = of(Result, hear(directory, scene(0.5, "call anna garcia", 0.3, "no", 2.0)))
+    assert result.confidence < 0.95
+    (result,) = of(Result, hear(directory, scene(0.5, "call anna garcia", 0.3, "cancel", 2.0)))
+    assert (result.reason, result.slots) == ("cancelled", {})
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_any_chunking_finds_the_same_lulls(commands, seed):
     data = pcm(scene(0.4, COMMANDS[0], 0.15 + 0.2 * seed, COMMANDS[1], 0.9, COMMANDS[2], 0.5))

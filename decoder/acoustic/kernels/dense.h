@@ -38,12 +38,29 @@ static int agrees_with_plain(Kernel kernel) {
     return !memcmp(own, plain, sizeof own);
 }
 
+static int agrees_on_tame_weights(Kernel kernel) {
+    enum { COLUMNS = 16 };
+    int8_t weights[COLUMNS * PANEL_ROWS], levels[2][COLUMNS];
+    int32_t row_sums[PANEL_ROWS] = {0}, own[2][PANEL_ROWS], plain[2][PANEL_ROWS];
+    if (!kernel.tame_panel) return 1;
+    for (int i = 0; i < COLUMNS * PANEL_ROWS; i++)
+        row_sums[i / 4 % PANEL_ROWS] += weights[i] = i * 89 % 129 - 64;
+    for (int i = 0; i < COLUMNS; i++) levels[0][i] = 127 - 7 * i, levels[1][i] = 127 - 16 * i;
+    for (int any_negative = 0; any_negative < 2; any_negative++) {
+        const int8_t *input = levels[any_negative];
+        kernel.tame_panel(weights, input, COLUMNS, any_negative ? row_sums : NULL, own[any_negative]);
+        panel_plain(weights, input, COLUMNS, any_negative, plain[any_negative]);
+    }
+    return !memcmp(own, plain, sizeof own);
+}
+
 /* Lists this processor's kernels, fastest first and the plain one last, and returns how many.
  * Few machines can test them all, so one that a compiler has got wrong is left out here. */
 static int usable_kernels(Kernel found[MAX_KERNELS]) {
     int count = 0;
     for (int i = 0, listed = vector_kernels(found); i < listed; i++)
-        if (agrees_with_plain(found[i])) found[count++] = found[i];
+        if (agrees_with_plain(found[i]) && agrees_on_tame_weights(found[i]))
+            found[count++] = found[i];
     found[count++] = (Kernel){"plain", panel_plain};
     return count;
 }

@@ -17,6 +17,13 @@ def change_speed(samples: Floats, chance: Chance) -> tuple[Floats, float]:
     return resample(samples, rate_hz), rate_hz / RATE_HZ
 
 
+def trail_off(samples: Floats, chance: Chance) -> Floats:
+    """Let the voice fade towards the end, as many do. Its last word is still no background."""
+    start, end = sorted(chance.uniform((0.3, 0.6), (0.7, 0.9)) * len(samples))
+    gains = np.interp(np.arange(len(samples)), (start, end), (1, chance.uniform(0.2, 0.6)))
+    return samples * gains.astype(np.float32)
+
+
 def mix_at(samples: Floats, noise: Floats, snr_db: float) -> Floats:
     """Add noise of the same length, `snr_db` below the mean power of the samples."""
     return samples + at_power(noise, float(np.mean(samples**2)), -snr_db)

@@ -13,7 +13,7 @@ from oido.dsp.foreground import CHANNELS, NATS_PER_DB, Foreground, Loudness
 from oido.dsp.frontend import FIRST_FEATURE, MAGNITUDE, FrontEnd, FrontEndSettings
 from oido.dsp.normalise import FLOOR
 from oido.training.augment.excerpts import clip_edges, cut_words, gate_words
-from oido.training.augment.signals import Chance, change_speed
+from oido.training.augment.signals import Chance, change_speed, trail_off
 from oido.training.augment.spectra import mask, reshape_spectrum
 from oido.training.augment.surroundings import Surroundings
 from oido.training.hmm.labelling import SILENT_STATE, Labelled
@@ -27,6 +27,7 @@ _LONGEST_EXCERPT_FRAMES = 350
 _NOISE_ONLY_SHARE = 0.03
 _TALK_ONLY_SHARE = 0.025
 _TALK_SHARE = 0.18
+_FADING_SHARE = 0.15
 _CLIPPED_SHARE, _GATED_SHARE = 0.08, 0.08
 # How often a synthesiser's recordings are drawn, against real ones of that length.
 _SYNTHETIC_WEIGHTS = {"synthetic-rule": 0.15, "synthetic-piper": 0.45, "synthetic-kokoro": 1.2}
@@ -94,6 +95,8 @@ class Batches:
         samples, states = cut_words(item, *_choose_words(item, chance), chance, roomy=talk)
         if chance.random() < _GATED_SHARE:
             samples, states = gate_words(samples, states, chance)
+        if chance.random() < _FADING_SHARE and not talk:
+            samples = trail_off(samples, chance)
         samples, speed = change_speed(samples, chance)
         # The recogniser knows the caller's level, roughly, once it has heard the caller.
         known = talk or chance.random() < 0.5
