@@ -79,4 +79,5 @@ def _check_path_is_free(address: str, endpoint: str) -> None:
             probe.connect(address)
         except OSError:
             return
-    raise endpoint_error("listen on", endpoint, zmq.ZMQError(errno.EADDRINUSE))
+    in_use = endpoint_error("listen on", endpoint, zmq.ZMQError(errno.EADDRINUSE))
+    raise EndpointError(f"{in_use}; stop the other daemon, or give --events and --control")

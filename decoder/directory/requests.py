@@ -15,7 +15,7 @@ from oido.decoder.grammar.expression import (
 from oido.decoder.lexicon.terms import ASIDE, FILLER, UNKNOWN, Term
 
 # The roles of words.
-CANCEL = "cancel"
+CANCEL = ASIDE + "cancel"
 OPENING, TITLE, INTRODUCTION, SIGNATURE, REFUSAL, DISMISSAL, QUESTION, WHEREABOUTS = (
     ASIDE + name
     for name in (
@@ -52,12 +52,13 @@ class Requests:
         opening = choice(sequence(any_of(f, OPENING) for f in row) for row in wording.openings)
         opening = choice([opening, any_of(wording.questions, QUESTION)])
         introduction = any_of(wording.introductions, INTRODUCTION)
-        refusal = sequence([any_of(wording.refusals, REFUSAL), optional(unknown)])
+        cancel = any_of(wording.cancel, CANCEL)
+        refusal = sequence([choice([any_of(wording.refusals, REFUSAL), cancel]), optional(unknown)])
         chat = _any_number_of(any_of(wording.greetings), unknown, sequence([introduction, unknown]))
         lead = choice([introduction, sequence([optional(refusal), optional(opening)])])
         link = marked(choice([opening, introduction]), cost=_SECOND_MENTION_COST)
         mentions = repeat(sequence([target, common(self._trail())]), common(link))
-        return choice([sequence([chat, lead, mentions]), any_of(wording.cancel, CANCEL)])
+        return choice([sequence([chat, lead, mentions]), cancel])
 
     def _trail(self) -> Expression:
         wording, any_of = self._wording, self._any_of

@@ -62,8 +62,8 @@ ENGLISH = Wording(
     "you're speaking to, you're speaking with, on behalf of",
     signatures="speaking, here, calling, is calling, is my name, told me, asked me, said, called",
     refusals="not, don't, do not, never, didn't, anyone but, anybody but, except, other than, "
-    "instead of, rather than, stop, cancel, no need",
-    dismissals="is not, isn't, is wrong",
+    "instead of, rather than, stop, no need",
+    dismissals="is not, isn't, is wrong, no, no wait, stop",
     questions="is",
     whereabouts="there, available, in, around, free, in today, in the office, at work",
 )

@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from oido.decoder.compiled import Grammar
 from oido.decoder.directory.roster import Roster
 from oido.decoder.grammar.word_graph import Node
-from oido.decoder.lexicon.terms import Spoken, Term
+from oido.decoder.lexicon.terms import UNKNOWN, Spoken, Term
 from oido.decoder.search.graph import Layout
 from oido.dot import digraph
 from oido.errors import GrammarError
 
 _MOST_COUNTED_ARCS = 3_000_000
 _LONGEST_SAMPLE = 10_000
+_MOST_DRAWS = 2000
+_REQUEST_COST_SHARE = 0.6  # at their full cost, phrases around a name would hardly ever be drawn
 _WORDS_ON_AN_ARC = 12
 
 
@@ -59,18 +61,32 @@ class InspectedGrammar(Grammar):
         return counts[frozenset({0})]
 
     def sample(self, chance: random.Random) -> str:
-        """Walk the graph. A branch with many words is favoured, but does not crowd out the rest."""
-        words: list[str] = []
+        """Of a staff list, only a request that would be put through."""
+        if not self.roster:
+            return " ".join(term.text for term in self._walk(chance, 1))
+        for _ in range(_MOST_DRAWS):
+            terms = self._walk(chance, _REQUEST_COST_SHARE)
+            meaning = self.space.interpreter.interpret([[self.spoken[t][0] for t in terms]])
+            if not meaning.refusal and all(term.role != UNKNOWN for term in terms):
+                return " ".join(term.text for term in terms)
+        raise GrammarError(f"{self._source}: no request was found that reaches one person")
+
+    def _walk(self, chance: random.Random, cost_share: float) -> list[Term]:
+        """A branch with many words is favoured, but does not crowd out the rest."""
+        words: list[Term] = []
         number = 0
         while len(words) < _LONGEST_SAMPLE:
             arcs = list(self._arcs(number))
             sizes = Counter(target for _, target, _ in arcs)
-            weights = [math.exp(-min(cost, 50)) / sizes[target] ** 0.5 for _, target, cost in arcs]
-            stopping = math.exp(-self.nodes[number].final_cost) if words else 0
+            weights = [
+                math.exp(-cost_share * min(cost, 50)) / sizes[target] ** 0.5
+                for _, target, cost in arcs
+            ]
+            stopping = math.exp(-cost_share * self.nodes[number].final_cost) if words else 0
             (arc,) = chance.choices([*arcs, None], [*weights, stopping or not arcs])
             if arc is None:
-                return " ".join(words)
-            words.append(arc[0].text)
+                return words
+            words.append(arc[0])
             number = arc[1]
         raise GrammarError(f"{self._source}: its weights let no sentence end")
 

@@ -42,7 +42,7 @@ class Dialogue:
         self.turns = 0
         self._sure = sure
         self._on_telephone = on_telephone
-        self._asked_twice = False
+        self._asked_twice = self._has_dialled = False
         self._misses = self._silences = 0
         self._refused: set[str] = set()  # extensions
         self._guesses: Sequence[Parties] = ()
@@ -64,6 +64,8 @@ class Dialogue:
             return None
         if self.has_wake_word and not self.question and result.reason in NOT_UNDERSTOOD:
             return None  # nothing shows that it was meant for us
+        if result.reason == "cancelled" and self._has_dialled:
+            return None  # it is too late, and "Cancelled" would be a lie
         answer = result.slots.get("answer") if result.accepted else None
         self.turns += answer != answers.THANKS  # that is only the end of the turn before
         if self.question and self._turns_down(self.question, result, guesses):
@@ -97,6 +99,7 @@ class Dialogue:
             move.kind == "dialling" and self._on_telephone
         )
         self.question = move if is_open else None
+        self._has_dialled = move.kind == "dialling" and not is_open
         if not (is_open or self._on_telephone):  # the next to speak may be somebody else
             self._refused = set()
         return move

@@ -120,8 +120,17 @@ def test_grammar_check_sample_and_draw(tmp_path):
     assert_one_message(oido(*listing), 2, "exists")
 
 
+def test_a_staff_list_is_sampled_in_requests_that_dial(tmp_path):
+    staff = tmp_path / "staff.txt"
+    staff.write_text("Robert Miller - 1290\nAna López - 311\n")
+    assert_one_message(oido("grammar", "sample", staff), 2, "--directory")
+    sampled = oido("grammar", "sample", "--directory", staff, "-n", 60, "--seed", 1).stdout
+    assert max(len(line.split()) for line in sampled.splitlines()) > 3
+    assert not re.search(r"Robert López|Ana Miller|\.\.\.|this is|cancel", sampled)
+
+
 def test_benchmark_names_its_kernel_and_counts_calls_by_their_cost():
     printed = oido("benchmark").stdout
     percent, calls = re.search(r"([\d.]+)% of a core.*about (\d+) calls", printed, re.S).groups()
     assert f"{KERNEL} kernel" in printed
-    assert int(calls) == pytest.approx(80 / float(percent), rel=0.05, abs=1)
+    assert int(calls) == pytest.approx(65 / float(percent), rel=0.05, abs=1)

@@ -46,6 +46,7 @@ WHICH = result(reason="ambiguous", candidates=ANAS)
     ("heard", "moves"),
     [
         ([SURE], "dialling:204"),
+        ([SURE, result(reason="cancelled")], "dialling:204"),
         ([UNSURE, COUGH, YES, YES], "confirm:204 dialling:204 repeat"),
         ([UNSURE, NO, YES], "confirm:204 repeat repeat"),
         ([UNSURE, MUMBLE, MUMBLE], "confirm:204 confirm:204 repeat"),

@@ -39,9 +39,14 @@ def test_a_lull_does_not_end_what_may_go_on(english):
 def test_a_whole_name_waits_for_a_last_word_but_not_for_the_look_ahead(directory):
     assert 0.3 < wait_s(directory, "call anna garcia") < 0.43
     (result,) = of(Result, hear(directory, scene(0.5, "call anna garcia", 0.3, "no", 2.0)))
-    assert result.confidence < 0.95
+    assert (result.reason, result.slots) == ("no_request", {})
     (result,) = of(Result, hear(directory, scene(0.5, "call anna garcia", 0.3, "cancel", 2.0)))
     assert (result.reason, result.slots) == ("cancelled", {})
+
+
+def test_a_lone_cancel_does_not_swallow_the_next_request(directory):
+    events = hear(directory, scene(0.5, "cancel", 1.1, "call anna garcia", 1.0))
+    assert [result.reason for result in of(Result, events)] == ["cancelled", None]
 
 
 @pytest.mark.parametrize("seed", range(3))

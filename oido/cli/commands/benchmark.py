@@ -15,7 +15,7 @@ from oido.decoder.endpoint.rules import NOTICE_S
 _FRAME_BYTES = 320  # 20 ms, as a call brings it
 _RESTING_FRAMES = round(NOTICE_S / 0.02)
 _CALLS, _REPEATS = 20, 3
-_SPARED_SHARE = 0.35  # of the core: for the network, the events, and calls that end together
+_SPARED_SHARE = 0.35  # of the core: for the sockets, the events, and calls that end together
 
 
 def run(_: Namespace) -> int:

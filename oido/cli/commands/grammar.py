@@ -17,7 +17,7 @@ from oido.decoder.directory.alike import sounding_alike
 from oido.decoder.directory.lists.staff import SUFFIXES
 from oido.decoder.directory.roster import Roster
 from oido.dsp.resample import RATE_HZ, Sound
-from oido.errors import OidoError
+from oido.errors import GrammarError, OidoError
 from oido.files.atomic import replacing
 
 _ALIKE_SHOWN = 100
@@ -35,7 +35,12 @@ def run(arguments: Namespace) -> int:
     settings = settings_from(arguments)
     if not (settings.grammar or settings.directory):
         raise OidoError("give a grammar's file, or --directory")
-    grammar = compile_grammar(InspectedGrammar, settings, load_model(settings.model), "")
+    try:
+        grammar = compile_grammar(InspectedGrammar, settings, load_model(settings.model), "")
+    except GrammarError as error:
+        if path and settings.grammar and path.suffix.lower() == ".txt":
+            raise GrammarError(f"{error} (if it is a staff list, give it as --directory)") from None
+        raise
     if arguments.action == "check":
         _check(grammar)
     elif arguments.action == "sample":
