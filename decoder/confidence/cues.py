@@ -17,9 +17,20 @@ from oido.dsp.arrays import Doubles, Floats
 
 CUE_COUNT = 38
 GRAMMAR_SIZE_CUE, NEAREST_RIVAL_CUE = 15, 35
+_MISFIT_CUE, _SILENCE_COST_CUE, _BELIEF_CUE = 3, 16, 22
+_LEAST_LEAD_OVER_SILENCE, _LEAST_BELIEF = 3.5, 0.2  # at each step, on average
 _MAX_MARGIN = 40.0
 _WINDOW_S = 0.1
 _RIVAL_SCALE = 0.3
+
+
+def is_mostly_silence(cues: Doubles) -> bool:
+    """Whether the words are hardly heard, and silence would explain their sound nearly as well.
+
+    A grammar can draw a whole sentence from a faint murmur, and then nothing else fits better.
+    """
+    lead = np.sinh(cues[_SILENCE_COST_CUE]) - np.sinh(cues[_MISFIT_CUE])
+    return bool(lead < _LEAST_LEAD_OVER_SILENCE and cues[_BELIEF_CUE] < _LEAST_BELIEF)
 
 
 def measure_cues(

@@ -4,7 +4,7 @@ from oido.decoder.acoustic.model import Model
 from oido.dsp.arrays import Floats
 from oido.dsp.foreground import NATS_PER_DB
 
-_QUIET_S = 0.8
+_QUIET_S = 0.95  # over the pause that ends an utterance
 _FADE_DB_PER_S = 1.5  # a quieter caller is heard in the end, even if the room is never quiet
 
 

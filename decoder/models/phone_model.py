@@ -9,7 +9,7 @@ from oido.decoder.acoustic.model import Contest, Decoding, Model, TracedWord
 from oido.decoder.acoustic.scorer import Acoustics
 from oido.decoder.confidence._cost_log import CostLog
 from oido.decoder.confidence.calibration import Calibration
-from oido.decoder.confidence.cues import measure_cues
+from oido.decoder.confidence.cues import is_mostly_silence, measure_cues
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.phones import ANY_SOUND, PhoneSet, Unit
 from oido.decoder.lexicon.pronouncer import Language, Pronouncer, Variant
@@ -116,7 +116,9 @@ class _Listener:
         if model.calibration is None:
             return 0.5
         cues = measure_cues(model.phones, self._costs.first(steps), model.step_s, words, contest)
-        confidence = 0.0 if cues is None else model.calibration.probability(cues)
+        if cues is None or (model.hears_background and is_mostly_silence(cues)):
+            return 0.0
+        confidence = model.calibration.probability(cues)
         if contest.number_margin < _TOSS_UP_COST:
             return min(confidence, _TOSS_UP_CONFIDENCE)
         return confidence

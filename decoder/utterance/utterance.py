@@ -21,6 +21,7 @@ from oido.dsp.arrays import Floats
 from oido.events import Event
 
 _MAX_ACTIVE_STATES = 1500
+_FEW_WORDS = 20
 _STALE_S, _STALE_SHARE = 0.3, 0.35  # of the beam
 
 
@@ -165,7 +166,7 @@ class Utterance:
         rescue_cost = self._interpreter.rescue_cost
         options = SearchOptions(
             # A sentence that may be rescued must be in the beam, and agree with what is committed.
-            beam=beam + rescue_cost / 2,
+            beam=beam * self._widening() + rescue_cost / 2,
             agreement_cost=rescue_cost,
             max_active_states=_MAX_ACTIVE_STATES,
             tokens_per_state=max(self._interpreter.least_sentences, self._options.nbest),
@@ -176,6 +177,15 @@ class Utterance:
         self._listener = model.listener(self._louder.loudest)
         self._search = Search(self._grammar.space.graph, options)
         self._end = EndDetector(self._search, self._grammar)
+
+    def _widening(self) -> float:
+        """A wideband network is so sharp that one bad sound can lose it a whole sentence."""
+        space = self._grammar.space
+        if not self._grammar.model.hears_background or space.directory:
+            return 1
+        if not self._options.threshold:
+            return 2  # even a sentence that fits badly is wanted
+        return 1.5 if space.word_count > _FEW_WORDS else 1
 
     def _hear_again(self, start: int) -> list[Event]:
         """Go back to the frame `start`, now knowing how faint it was."""

@@ -5,6 +5,9 @@ import pytest
 from support import accepted, at_rate, hear, of, random_chunks, said, scene
 
 from oido.decoder import Grammar, Recognizer
+from oido.decoder.acoustic.model import Contest, TracedWord
+from oido.decoder.confidence.cues import is_mostly_silence, measure_cues
+from oido.decoder.lexicon.terms import Term
 from oido.events import Result, Speech, Word
 
 NUMBER, OTHER_NUMBER, TALK = "two zero four one", "nine five three six", "what a lovely morning"
@@ -92,3 +95,20 @@ def test_a_toss_up_between_two_numbers_gives_no_wrong_one(english):
     text = "set a timer for sixty minutes"
     grammar = Grammar("set a timer for ( sixty | sixteen ) minutes", english)
     assert accepted(hear(grammar, said(text))) in ([], [text])
+
+
+@pytest.mark.parametrize(
+    ("silence", "word", "others", "murmur"), [(3, 2, 2, True), (15, 0, 12, False)]
+)
+def test_a_word_drawn_from_a_murmur_is_told_from_one_that_is_heard(
+    english, silence, word, others, murmur
+):
+    term = Term("mocha")
+    spoken = english.pronounce([term], {})[term][0]
+    costs = np.full((24, english.phones.emission_count), others, "f4")
+    costs[:, 0] = silence
+    for step, emission in enumerate(e for unit in spoken.units for e in unit.emissions):
+        costs[2 * step : 2 * step + 2, emission] = word
+    traced = [TracedWord(spoken, 0, len(costs))]
+    cues = measure_cues(english.phones, costs, english.step_s, traced, Contest(40, 0, 50))
+    assert is_mostly_silence(cues) == murmur

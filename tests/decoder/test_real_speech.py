@@ -30,7 +30,7 @@ def share(outcome, folder, grammar, threshold):
         ("en-strings", 96),
         ("en-words", 91),
         ("es-numbers", 94),
-        ("es-phrases", 89),
+        ("es-phrases", 92),
         ("es-words", 89),
     ],
 )

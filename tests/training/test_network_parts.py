@@ -8,6 +8,7 @@ from pytest import approx
 
 from oido.training.augment.excerpts import gate_words
 from oido.training.augment.rooms import draw_room, from_direct_path
+from oido.training.augment.signals import trail_off
 from oido.training.neural._sequence import occupy_all, occupy_labelled
 
 STEPS, STATES = 6, 3
@@ -64,3 +65,8 @@ def test_a_gate_mutes_faint_edges_and_leaves_each_state_a_step():
     samples, kept = gate_words(levels.repeat(160), states, np.random.default_rng(0))
     assert kept.tolist() == np.repeat([0, 7, 8, 9, 0], [5, 2, 20, 2, 5]).tolist()
     assert samples[: 160 * len(kept) : 160].tolist() == (kept == 8).tolist()
+
+
+def test_a_voice_trails_off_by_less_than_a_background_voice_lies_under_it():
+    gains = trail_off(np.ones(1000, "f4"), np.random.default_rng(0))
+    assert gains[0] == 1 and 0.2 <= gains[-1] <= 0.6 and (np.diff(gains) <= 0).all()

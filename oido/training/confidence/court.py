@@ -21,6 +21,7 @@ from oido.training.hmm.labelling import Labelled
 Trial = tuple[Doubles, bool]  # the cues of a sentence that was found, and whether it was right
 
 _AUGMENTED_SHARE = 0.65
+_ANY_CONFIDENCE = 1e-9  # with rejection off, the search would differ from the usual one
 _TALK_SHARE = 0.08
 _SWITCHED_SHARE = 0.12
 
@@ -67,7 +68,7 @@ class Court:
         self, grammar: Grammar, phrases: Sequence[Phrase], is_right: Callable[[Result], bool]
     ) -> None:
         samples, rate_hz = self._say(phrases)
-        recognizer = Recognizer(grammar, rate=rate_hz, threshold=0)
+        recognizer = Recognizer(grammar, rate=rate_hz, threshold=_ANY_CONFIDENCE)
         events = recognizer.feed(samples) + recognizer.finish()
         rights = [is_right(e) for e in events if isinstance(e, Result) and e.confidence]
         self.trials += zip(self._recorder.shown, rights, strict=True)

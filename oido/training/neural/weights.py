@@ -49,7 +49,7 @@ def export(network: TorchNetwork, task: int, log_priors: Tensor) -> Arrays:
 def adopt(
     network: TorchNetwork, earlier: Sequence[Arrays], log_priors: Sequence[Tensor], batch: Batch
 ) -> None:
-    """Start from exported networks, one for each task, that share a trunk.
+    """Start from exported networks, one for each task. The first one's trunk serves them all.
 
     It may have fewer bands, channels and blocks than this one. What is new starts with no effect.
     """
