@@ -87,7 +87,7 @@ def cost_table(folder: Path) -> None:
     rows = []
     for title, (rules, speech, rate_hz) in tasks.items():
         job = jsgf(folder, rules), speech, rate_hz
-        runs = [(*ours(*job), *theirs(*job)) for _ in range(3)]
+        runs = [(*ours(*job), *theirs(*job)) for _ in range(5)]
         cpu_ms, megabytes, ready_s, their_ms, their_megabytes = map(median, zip(*runs, strict=True))
         rows.append(
             [
