@@ -153,13 +153,14 @@ class Exchange:
         try:
             data = connection.recv(_READ_BYTES)
         except BlockingIOError:
-            return self._let_rest(connection, conversation, rests=False)
+            self._let_rest(connection, conversation, rests=False)
+            return
         if data:
             conversation.receive(data)
         else:
             conversation.over = True
         is_crowded = len(self._open) >= CROWD_CALLS and len(data) < _READ_BYTES
-        return self._let_rest(connection, conversation, rests=conversation.can_wait and is_crowded)
+        self._let_rest(connection, conversation, rests=conversation.can_wait and is_crowded)
 
     def _let_rest(self, connection: socket.socket, conversation: Conversation, rests: bool) -> None:
         """Audio that gathers in the socket is heard for far less than frame by frame."""

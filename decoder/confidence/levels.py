@@ -15,7 +15,9 @@ _STRAY_S = 0.08
 _GAP_RATIO = 10 ** (-24 / 20)
 _GAP_S, _LEAST_DIGIT_S = 0.04, 0.12
 # No closure parts these, so a gap in one means that it was said twice.
-_UNBROKEN_DIGITS = "zero oh one two three four five eight nine cero uno"
+_UNBROKEN_DIGITS = frozenset(
+    ("zero", "oh", "one", "two", "three", "four", "five", "eight", "nine", "cero", "uno")
+)
 
 
 class WordLevels:
@@ -38,17 +40,10 @@ class WordLevels:
         return bool(self._peaks and min(self._peaks) < _FAINT_WORD_RATIO * max(self._peaks))
 
     def has_doubled_digit(self) -> bool:
-        for span, word in zip(self._spans, self._words, strict=True):
-            levels = self._levels[span]
-            if word.spoken.term.text in _UNBROKEN_DIGITS.split() and len(levels):
-                peak, least = levels.max(), round(_LEAST_DIGIT_S / self._hop_s)
-                loud = (levels > _STRAY_RATIO * peak).nonzero()[0]
-                inside = (
-                    levels[loud[least - 1] : loud[-least]] if len(loud) >= least else levels[:0]
-                )
-                if np.count_nonzero(inside < _GAP_RATIO * peak) >= round(_GAP_S / self._hop_s):
-                    return True
-        return False
+        return any(
+            word.spoken.term.text in _UNBROKEN_DIGITS and self._has_gap(self._levels[span])
+            for span, word in zip(self._spans, self._words, strict=True)
+        )
 
     def has_stray_digit(self, speech_frames: NDArray[np.bool_]) -> bool:
         """Speech as loud as the words, beside a digit and in no word, may be a digit too many."""
@@ -67,3 +62,12 @@ class WordLevels:
             and np.count_nonzero(stray[start:end]) >= self._stray_frames
             for gap, (start, end) in enumerate(zip(starts, ends, strict=True))
         )
+
+    def _has_gap(self, levels: Floats) -> bool:
+        """Whether it falls quiet, with enough for a digit on both sides."""
+        peak, least = levels.max(initial=0), round(_LEAST_DIGIT_S / self._hop_s)
+        loud = (levels > _STRAY_RATIO * peak).nonzero()[0]
+        if len(loud) < least:
+            return False
+        inside = levels[loud[least - 1] : loud[-least]]
+        return bool(np.count_nonzero(inside < _GAP_RATIO * peak) >= round(_GAP_S / self._hop_s))
