@@ -4,16 +4,18 @@
 
 import numpy as np
 
-from libc.math cimport expf, fabsf, logf
+from libc.math cimport expf, fabsf
 from libc.string cimport memmove
 
 cdef extern from "vectors.h" nogil:
     void filter_phases(const float *samples, const float *taps, Py_ssize_t phases,
                        Py_ssize_t width, long long position, long long stride, long long unit,
                        Py_ssize_t count, float *output)
+    float sum_floats(const float *values, Py_ssize_t count)
     void autocorrelate(const double *frame, Py_ssize_t length, Py_ssize_t lags, double *out)
     void multiply(const float *vector, const float *matrix, Py_ssize_t rows, Py_ssize_t columns,
                   float *product)
+    void take_logs(float *values, Py_ssize_t count)
 
 cdef enum:
     MAX_WINDOW = 512
@@ -39,11 +41,11 @@ cdef double levinson_durbin(const double *correlation, Py_ssize_t lags,
     cdef Py_ssize_t order, j
     inverse[0] = 1
     for order in range(1, lags):
-        reflection = 0
-        for j in range(order):
-            reflection -= inverse[j] * correlation[order - j]
-        reflection /= error
-        inverse[order] = 0
+        inverse[order] = low = high = 0
+        for j in range(0, order, 2):  # two sums, so that neither waits for the other
+            low += inverse[j] * correlation[order - j]
+            high += inverse[j + 1] * correlation[order - j - 1]
+        reflection = -(low + high) / error
         for j in range(order // 2 + 1):
             low, high = inverse[j], inverse[order - j]
             inverse[j] = low + reflection * high
@@ -54,13 +56,16 @@ cdef double levinson_durbin(const double *correlation, Py_ssize_t lags,
 
 cdef void measure_levels(const float *samples, Py_ssize_t hop, float pre_emphasis,
                          float *frame) noexcept nogil:
-    cdef float magnitude = 0, emphasised = 0
-    cdef Py_ssize_t i, crossings = 0
+    cdef float plain[MAX_WINDOW]
+    cdef float emphasised[MAX_WINDOW]
+    cdef Py_ssize_t i
+    cdef int crossings = 0
     for i in range(hop):
-        magnitude += fabsf(samples[i])
-        emphasised += fabsf(samples[i] - pre_emphasis * samples[i - 1])
+        plain[i] = fabsf(samples[i])
+        emphasised[i] = fabsf(samples[i] - pre_emphasis * samples[i - 1])
         crossings += (samples[i] >= 0) != (samples[i - 1] >= 0)
-    frame[0], frame[1], frame[2] = magnitude / hop, emphasised / hop, crossings
+    frame[0], frame[1] = sum_floats(plain, hop) / hop, sum_floats(emphasised, hop) / hop
+    frame[2] = crossings
 
 
 cdef void pool_spectrum(const double *inverse, double gain, const float[:, ::1] basis,
@@ -76,7 +81,8 @@ cdef void pool_spectrum(const double *inverse, double gain, const float[:, ::1] 
                            + response[SPECTRUM_POINTS + i] * response[SPECTRUM_POINTS + i])
     multiply(response, &band_weights[0, 0], SPECTRUM_POINTS, band_weights.shape[1], bands)
     for i in range(band_weights.shape[1]):
-        bands[i] = logf(gain * bands[i])
+        bands[i] *= gain
+    take_logs(bands, band_weights.shape[1])
 
 
 cdef class Analyser:

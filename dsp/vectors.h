@@ -1,12 +1,27 @@
 /* Loops written so that the compiler vectorises them without reordering any sum.
  * On x86-64 Linux each is built twice, and AVX2 is chosen at load time where it exists. */
 #include <stddef.h>
+#include <stdint.h>
+#include <string.h>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
 #define VECTORISED __attribute__((target_clones("avx2", "default")))
 #else
 #define VECTORISED
 #endif
+
+typedef float Eight __attribute__((vector_size(32), aligned(4), may_alias));
+
+static inline float sum_floats(const float *values, ptrdiff_t count) {
+    float lanes[8] = {0};
+    ptrdiff_t i = 0;
+    for (; i + 8 <= count; i += 8)
+        for (int lane = 0; lane < 8; lane++) lanes[lane] += values[i + lane];
+    float sum = 0;
+    for (int lane = 0; lane < 4; lane++) sum += lanes[lane] + lanes[lane + 4];
+    for (; i < count; i++) sum += values[i];
+    return sum;
+}
 
 /* `count` is a multiple of 16. */
 VECTORISED static float dot_floats(const float *a, const float *b, ptrdiff_t count) {
@@ -23,7 +38,6 @@ VECTORISED static float dot_floats(const float *a, const float *b, ptrdiff_t cou
 VECTORISED static void filter_phases(const float *samples, const float *taps, ptrdiff_t phases,
                                      ptrdiff_t width, long long position, long long stride,
                                      long long unit, ptrdiff_t count, float *restrict output) {
-    typedef float Eight __attribute__((vector_size(32), aligned(4), may_alias));
     const long long whole = stride / unit, rest = stride % unit;
     long long part = position % unit;
     samples += position / unit;
@@ -63,15 +77,54 @@ VECTORISED static void autocorrelate(const double *frame, ptrdiff_t length, ptrd
 /* product = vector times a matrix of `rows` by `columns`. */
 VECTORISED static void multiply(const float *restrict vector, const float *restrict matrix,
                                 ptrdiff_t rows, ptrdiff_t columns, float *restrict product) {
-    for (ptrdiff_t column = 0; column < columns; column++) product[column] = 0;
-    ptrdiff_t row = 0;
-    /* Four rows to each pass over the product. */
-    for (const float *line = matrix; row + 4 <= rows; row += 4, line += 4 * columns)
-        for (ptrdiff_t column = 0; column < columns; column++)
-            product[column] += (vector[row] * line[column] + vector[row + 1] * line[columns + column])
-                             + (vector[row + 2] * line[2 * columns + column]
-                                + vector[row + 3] * line[3 * columns + column]);
-    for (; row < rows; row++)
-        for (ptrdiff_t column = 0; column < columns; column++)
+    ptrdiff_t first = 0;
+    for (; first + 32 <= columns; first += 32) {
+        Eight sums[4] = {{0}};
+        for (ptrdiff_t row = 0; row < rows; row++)
+            for (int part = 0; part < 4; part++)
+                sums[part] += vector[row] * ((const Eight *)(matrix + row * columns + first))[part];
+        for (int part = 0; part < 4; part++) ((Eight *)(product + first))[part] = sums[part];
+    }
+    for (; first + 8 <= columns; first += 8) {
+        Eight sum = {0};
+        for (ptrdiff_t row = 0; row < rows; row++)
+            sum += vector[row] * *(const Eight *)(matrix + row * columns + first);
+        *(Eight *)(product + first) = sum;
+    }
+    for (ptrdiff_t column = first; column < columns; column++) product[column] = 0;
+    for (ptrdiff_t row = 0; first < columns && row < rows; row++)
+        for (ptrdiff_t column = first; column < columns; column++)
             product[column] += vector[row] * matrix[row * columns + column];
+}
+
+/* Natural logarithms of positive numbers, in place, to about the last bit. The C library's take
+ * one number at a time. */
+VECTORISED static void take_logs(float *values, ptrdiff_t count) {
+    for (ptrdiff_t i = 0; i < count; i++) {
+        int32_t bits;
+        memcpy(&bits, values + i, sizeof bits);
+        const int32_t twos = (bits - 0x3f3504f3) >> 23; /* leaves a factor within sqrt(2) of 1 */
+        bits -= twos * 0x800000;
+        float rest;
+        memcpy(&rest, &bits, sizeof rest);
+        const float z = (rest - 1) / (rest + 1), square = z * z;
+        const float tail = 2.f / 5 + square * (2.f / 7 + square * (2.f / 9));
+        values[i] = twos * 0.69314718f + z * (2 + square * (2.f / 3 + square * tail));
+    }
+}
+
+/* Their inverse, held between 2^-125 and 2^126. */
+VECTORISED static void take_exponentials(const float *restrict logs, ptrdiff_t count,
+                                         float *restrict values) {
+    for (ptrdiff_t i = 0; i < count; i++) {
+        int32_t twos = (int32_t)(logs[i] * 1.44269504f + 1024.5f) - 1024;
+        const float x = logs[i] - twos * 0.693359375f + twos * 2.12194440e-4f; /* ln 2, in two parts */
+        const float tail = 1.f / 24 + x * (1.f / 120 + x * (1.f / 720));
+        const float rest = 1 + x * (1 + x * (1.f / 2 + x * (1.f / 6 + x * tail)));
+        twos = twos < -125 ? -125 : twos > 126 ? 126 : twos;
+        const int32_t bits = (twos + 127) << 23;
+        float power;
+        memcpy(&power, &bits, sizeof power);
+        values[i] = rest * power;
+    }
 }

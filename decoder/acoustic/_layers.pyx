@@ -12,18 +12,22 @@ from libc.string cimport memcpy, memmove
 
 cdef extern from "dense.h" nogil:
     enum: MAX_COLUMNS, MAX_STEPS, MAX_KERNELS, PANEL_ROWS, COLUMN_GRAIN, TAME_PAIR_SUM
-    ctypedef struct Kernel:
-        const char *name
     ctypedef struct Matrix:
-        Kernel kernel
         const int8_t *weights
         const float *scales
         const float *biases
         Py_ssize_t rows, columns
         float least
         const int32_t *row_sums
+    ctypedef struct Job:
+        const float *inputs
+        Py_ssize_t stride, steps
+        float *outputs
+        bint adds
+    ctypedef struct Kernel:
+        const char *name
+        void (*apply)(const Matrix *matrix, const Job *job) noexcept
     int usable_kernels(Kernel *found)
-    void apply_matrix(const Matrix *matrix, const float *inputs, Py_ssize_t steps, float *outputs)
     void scores_to_costs(const float *scores, Py_ssize_t count, float scale, float *costs)
     void filter_channels(const float *ring, Py_ssize_t oldest, const float *filter, Py_ssize_t taps,
                          Py_ssize_t spacing, Py_ssize_t width, float *output)
@@ -74,6 +78,7 @@ cdef class Layer:
 cdef class Dense(Layer):
     """Its rows are filled up to whole panels, so `outputs` may exceed those of `weights`."""
 
+    cdef Kernel kernel
     cdef Matrix matrix
     cdef const int8_t[::1] weights
     cdef const float[::1] scales, biases
@@ -92,7 +97,7 @@ cdef class Dense(Layer):
         self.weights = on_cache_lines(fours.ravel().view(np.int8))
         filling = np.zeros(self.outputs - rows, FLOAT)
         self.scales, self.biases = np.append(scales, filling), np.append(biases, filling)
-        self.matrix.kernel = kernels[<int>KERNELS.index(kernel)]
+        self.kernel = kernels[<int>KERNELS.index(kernel)]
         self.matrix.weights = &self.weights[0]
         self.matrix.scales, self.matrix.biases = &self.scales[0], &self.biases[0]
         self.matrix.rows, self.matrix.columns = self.outputs, self.inputs
@@ -103,7 +108,10 @@ cdef class Dense(Layer):
 
     cdef void run(self, const float *input, Py_ssize_t steps, float *output, float *memory,
                   Py_ssize_t earlier_steps) noexcept:
-        apply_matrix(&self.matrix, input, steps, output)
+        self.apply(Job(input, self.inputs, steps, output, False))
+
+    cdef void apply(self, Job job) noexcept:
+        self.kernel.apply(&self.matrix, &job)
 
 
 cdef on_cache_lines(const int8_t[::1] values):
@@ -115,13 +123,14 @@ cdef on_cache_lines(const int8_t[::1] values):
 
 @cython.final
 cdef class Convolution(Layer):
-    """Slides `kernel` over the last `frames` frames and every second band.
+    """Slides `kernel` over every second band and the last `frames` frames.
 
-    A frame is bands by channels, and a step brings `new_frames` of them.
+    A frame is bands by channels, and a step brings `new_frames` of them. The kernel's columns and
+    the memory are bands by frames by channels, so that each patch lies in one piece.
     """
 
     cdef Dense kernel
-    cdef Py_ssize_t new_frames, frames, bands, channels, span, line
+    cdef Py_ssize_t new_frames, bands, channels, line, margin
 
     def __init__(self, Dense kernel not None, int new_frames, int frames, int bands, int channels,
                  int span):
@@ -129,38 +138,36 @@ cdef class Convolution(Layer):
                 and 0 < channels <= 256 and 0 < span <= 15 and span % 2 == 1
                 and frames * span * channels == kernel.inputs):
             raise ValueError("a convolution has the wrong shape")
-        self.kernel, self.new_frames, self.frames = kernel, new_frames, frames
-        self.bands, self.channels, self.span = bands, channels, span
-        self.line = (bands + span - 1) * channels  # with zeros beyond the outer bands
+        self.kernel, self.new_frames, self.bands, self.channels = kernel, new_frames, bands, channels
+        self.line = frames * channels
+        self.margin = span // 2 * self.line  # zeros beyond the outer bands
         self.inputs = new_frames * bands * channels
         self.outputs = bands // 2 * kernel.outputs
-        self.memory = frames * self.line
+        self.memory = bands * self.line + 2 * self.margin
 
     cdef void run(self, const float *input, Py_ssize_t steps, float *output, float *memory,
                   Py_ssize_t earlier_steps) noexcept:
         cdef Py_ssize_t step
         for step in range(steps):
-            self.remember(input + step * self.inputs, memory)
+            self.remember(input + step * self.inputs, memory + self.margin)
             self.slide(memory, output + step * self.outputs)
 
-    cdef void remember(self, const float *input, float *memory) noexcept:
-        cdef Py_ssize_t kept = self.frames - self.new_frames, frame
-        cdef Py_ssize_t width = self.bands * self.channels
-        memmove(memory, memory + self.new_frames * self.line, kept * self.line * sizeof(float))
+    cdef void remember(self, const float *input, float *lines) noexcept:
+        cdef Py_ssize_t channels = self.channels, fresh = self.new_frames * channels, frame, band, i
+        cdef float *newest
+        memmove(lines, lines + fresh, (self.bands * self.line - fresh) * sizeof(float))
         for frame in range(self.new_frames):
-            memcpy(memory + (kept + frame) * self.line + self.span // 2 * self.channels,
-                   input + frame * width, width * sizeof(float))
+            newest = lines + self.line - fresh + frame * channels
+            for band in range(self.bands):
+                for i in range(channels):
+                    newest[i] = input[i]
+                input, newest = input + channels, newest + self.line
 
     cdef void slide(self, const float *memory, float *output) noexcept:
-        cdef float patches[MAX_STEPS * MAX_COLUMNS]
-        cdef Py_ssize_t reach = self.span * self.channels, done = 0, count, band, frame
+        cdef Py_ssize_t done = 0, count, stride = 2 * self.line
         while count := min(MAX_STEPS, self.bands // 2 - done):
-            for band in range(count):
-                for frame in range(self.frames):
-                    memcpy(patches + (band * self.frames + frame) * reach,
-                           memory + frame * self.line + 2 * (done + band) * self.channels,
-                           reach * sizeof(float))
-            apply_matrix(&self.kernel.matrix, patches, count, output + done * self.kernel.outputs)
+            self.kernel.apply(
+                Job(memory + done * stride, stride, count, output + done * self.kernel.outputs, False))
             done += count
 
 
@@ -188,7 +195,7 @@ cdef class Block(Layer):
                   Py_ssize_t earlier_steps) noexcept:
         cdef float mixed[MAX_STEPS * MAX_COLUMNS]
         cdef float hidden[MAX_STEPS * MAX_COLUMNS]
-        cdef Py_ssize_t width = self.inputs, size = self.memory // width, step, newest, i
+        cdef Py_ssize_t width = self.inputs, size = self.memory // width, step, newest
         for step in range(steps):
             newest = (earlier_steps + step) % size
             memcpy(memory + newest * width, input + step * width, width * sizeof(float))
@@ -196,10 +203,8 @@ cdef class Block(Layer):
                             self.spacing, width, mixed + step * width)
             memcpy(output + step * width, memory + (newest + size - self.ahead) % size * width,
                    width * sizeof(float))
-        apply_matrix(&self.widen.matrix, mixed, steps, hidden)
-        apply_matrix(&self.narrow.matrix, hidden, steps, mixed)
-        for i in range(steps * width):
-            output[i] += mixed[i]
+        self.widen.apply(Job(&mixed[0], width, steps, &hidden[0], False))
+        self.narrow.apply(Job(&hidden[0], self.narrow.inputs, steps, output, True))
 
 
 cdef class Stack:

@@ -55,27 +55,24 @@ class NeuralNet:
         frames = FRAMES_PER_STEP * (self.decoding.delay_steps + TAIL_STEPS) + 1
         return _NeuralScorer(stack, (frames, self._frame_size))
 
+    def _arrays_of(self, layer: str) -> list[np.ndarray]:
+        return [self.arrays[f"{layer}.{name}"] for name in ("weights", "scales", "biases")]
+
     def _dense(self, name: str, rectify: bool) -> Dense:
-        weights = self.arrays[f"{name}.weights"]
-        return Dense(
-            weights.reshape(len(weights), -1),
-            self.arrays[f"{name}.scales"],
-            self.arrays[f"{name}.biases"],
-            rectify=rectify,
-        )
+        weights, scales, biases = self._arrays_of(name)
+        return Dense(weights, scales, biases, rectify=rectify)
 
     def _output(self, wideband: bool) -> Dense:
-        weights, scales, biases = (
-            self.arrays[f"output.{n}"] for n in ("weights", "scales", "biases")
-        )
+        weights, scales, biases = self._arrays_of("output")
         if wideband:
             scales, biases = _SEQUENCE_SCALE * scales, _SEQUENCE_SCALE * biases
             biases[0] += _SILENCE_BONUS
         return Dense(weights, scales, biases, rectify=False)
 
     def _convolution(self, name: str, new_frames: int, bands: int) -> Convolution:
-        _, frames, span, channels = self.arrays[f"{name}.weights"].shape
-        kernel = self._dense(name, rectify=True)
+        weights, scales, biases = self._arrays_of(name)
+        rows, frames, span, channels = weights.shape
+        kernel = Dense(weights.swapaxes(1, 2).reshape(rows, -1), scales, biases, rectify=True)
         return Convolution(kernel, new_frames, frames, bands, channels, span)
 
 

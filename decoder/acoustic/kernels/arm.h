@@ -1,8 +1,8 @@
 /* The kernel of plain.h for NEON, and for the dot-product instructions that the Pi 5 adds. */
 #include <arm_neon.h>
 
-static void panel_neon(const int8_t *weights, const int8_t *levels, ptrdiff_t columns,
-                       int any_negative, int32_t *sums) {
+INLINED void sum_neon(const int8_t *weights, const int32_t *row_sums, const int8_t *levels,
+                      ptrdiff_t columns, int any_negative, int32_t *sums) {
     int32x4_t totals[16];
     for (int i = 0; i < 16; i++) totals[i] = vdupq_n_s32(0);
     for (ptrdiff_t column = 0; column < columns; column += 8, weights += 8 * PANEL_ROWS) {
@@ -23,13 +23,17 @@ static void panel_neon(const int8_t *weights, const int8_t *levels, ptrdiff_t co
         vst1q_s32(sums + 4 * part, vpaddq_s32(totals[2 * part], totals[2 * part + 1]));
 }
 
+static void apply_neon(const Matrix *matrix, const Job *job) {
+    apply_with(round_plain, sum_neon, matrix, job);
+}
+
 #if defined(__linux__) && __GNUC__ >= 10 && !defined(__clang__)
 #include <sys/auxv.h>
 #define KNOWS_DOT_PRODUCT
 
 __attribute__((target("arch=armv8.2-a+dotprod"))) static void
-panel_dot_product(const int8_t *weights, const int8_t *levels, ptrdiff_t columns, int any_negative,
-                  int32_t *sums) {
+sum_dot_product(const int8_t *weights, const int32_t *row_sums, const int8_t *levels,
+                ptrdiff_t columns, int any_negative, int32_t *sums) {
     int32x4_t totals[8];
     for (int i = 0; i < 8; i++) totals[i] = vdupq_n_s32(0);
     for (ptrdiff_t column = 0; column < columns; column += 8, weights += 8 * PANEL_ROWS) {
@@ -42,6 +46,10 @@ panel_dot_product(const int8_t *weights, const int8_t *levels, ptrdiff_t columns
     }
     for (int part = 0; part < 8; part++) vst1q_s32(sums + 4 * part, totals[part]);
 }
+
+static void apply_dot_product(const Matrix *matrix, const Job *job) {
+    apply_with(round_plain, sum_dot_product, matrix, job);
+}
 #endif
 
 /* Lists those that this processor can run, fastest first, and returns how many. */
@@ -49,8 +57,8 @@ static int vector_kernels(Kernel *found) {
     int count = 0;
 #ifdef KNOWS_DOT_PRODUCT
     if (getauxval(AT_HWCAP) & HWCAP_ASIMDDP)
-        found[count++] = (Kernel){"neon-dot", panel_dot_product};
+        found[count++] = (Kernel){"neon-dot", apply_dot_product};
 #endif
-    found[count++] = (Kernel){"neon", panel_neon};
+    found[count++] = (Kernel){"neon", apply_neon};
     return count;
 }

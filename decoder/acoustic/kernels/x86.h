@@ -1,18 +1,18 @@
 /* The kernel of plain.h for AVX2, and for the two encodings of VNNI. */
 #include <immintrin.h>
 
-#define INLINED(features) __attribute__((target(features), always_inline)) static inline
+#define WITH(features) __attribute__((target(features)))
 
 /* Each adds to every 32-bit total the products of four unsigned bytes with four signed ones. */
-INLINED("avx2") __m256i dot_avx2(__m256i totals, __m256i sizes, __m256i weights) {
+WITH("avx2") INLINED __m256i dot_avx2(__m256i totals, __m256i sizes, __m256i weights) {
     const __m256i pairs = _mm256_maddubs_epi16(sizes, weights);
     return _mm256_add_epi32(totals, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
 }
 typedef __m256i Dot(__m256i, __m256i, __m256i);
 
 /* The instruction wants one side unsigned, so the activations' signs move to the weights. */
-INLINED("avx2") void panel_by(Dot dot, const int8_t *weights, const int8_t *levels,
-                              ptrdiff_t columns, int any_negative, int32_t *sums) {
+WITH("avx2") INLINED void sum_by(Dot dot, const int8_t *weights, const int8_t *levels,
+                                 ptrdiff_t columns, int any_negative, int32_t *sums) {
     __m256i totals[4] = {{0}};
     for (ptrdiff_t column = 0; column < columns; column += 4) {
         int32_t four;
@@ -29,23 +29,13 @@ INLINED("avx2") void panel_by(Dot dot, const int8_t *weights, const int8_t *leve
         _mm256_storeu_si256((void *)(sums + 8 * part), totals[part]);
 }
 
-#define KERNEL_OF(name, features)                                                         \
-    __attribute__((target(features))) static void panel_##name(                           \
-        const int8_t *weights, const int8_t *levels, ptrdiff_t columns, int any_negative, \
-        int32_t *sums) {                                                                  \
-        if (any_negative) panel_by(dot_##name, weights, levels, columns, 1, sums);        \
-        else panel_by(dot_##name, weights, levels, columns, 0, sums);                     \
-    }
-
-KERNEL_OF(avx2, "avx2")
-
-__attribute__((target("avx2"))) static void tame_panel_avx2(
-    const int8_t *weights, const int8_t *levels, ptrdiff_t columns, const int32_t *row_sums,
-    int32_t *sums) {
+WITH("avx2") INLINED void sum_tame(const int8_t *weights, const int32_t *row_sums,
+                                   const int8_t *levels, ptrdiff_t columns, int any_negative,
+                                   int32_t *sums) {
     const __m256i *stored = (const void *)weights;
     __m256i totals[4] = {{0}};
     int32_t fours[2];
-    if (row_sums) {
+    if (any_negative) {
         for (int part = 0; part < 4; part++)
             totals[part] = _mm256_mullo_epi32(_mm256_loadu_si256((const void *)(row_sums + 8 * part)),
                                               _mm256_set1_epi32(-128));
@@ -74,17 +64,50 @@ __attribute__((target("avx2"))) static void tame_panel_avx2(
         _mm256_storeu_si256((void *)(sums + 8 * part), totals[part]);
 }
 
+/* The last 32 may overlap those before them. */
+WITH("avx2") INLINED int round_avx2(const float *input, ptrdiff_t count, float scale,
+                                    int8_t *levels) {
+    if (count < 32) return round_plain(input, count, scale, levels);
+    __m256i signs = {0}, parts[4];
+    for (ptrdiff_t done = 0; done < count; done += 32) {
+        const ptrdiff_t at = done + 32 < count ? done : count - 32;
+        for (int part = 0; part < 4; part++)
+            parts[part] = _mm256_cvtps_epi32(_mm256_loadu_ps(input + at + 8 * part) * scale);
+        const __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32(parts[0], parts[1]),
+                                                 _mm256_packs_epi32(parts[2], parts[3]));
+        const __m256i order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+        _mm256_storeu_si256((void *)(levels + at), _mm256_permutevar8x32_epi32(bytes, order));
+        signs |= bytes;
+    }
+    return _mm256_movemask_epi8(signs) != 0;
+}
+
+#define KERNEL_OF(name, features, gains_by_tame_weights)                                       \
+    WITH(features) INLINED void sum_##name(const int8_t *weights, const int32_t *row_sums,     \
+                                           const int8_t *levels, ptrdiff_t columns,            \
+                                           int any_negative, int32_t *sums) {                  \
+        if (gains_by_tame_weights && row_sums)                                                 \
+            sum_tame(weights, row_sums, levels, columns, any_negative, sums);                  \
+        else if (any_negative) sum_by(dot_##name, weights, levels, columns, 1, sums);          \
+        else sum_by(dot_##name, weights, levels, columns, 0, sums);                            \
+    }                                                                                          \
+    WITH(features) static void apply_##name(const Matrix *matrix, const Job *job) {            \
+        apply_with(round_avx2, sum_##name, matrix, job);                                       \
+    }
+
+KERNEL_OF(avx2, "avx2", 1)
+
 #if __GNUC__ >= 11 && !defined(__clang__)
 #define KNOWS_VNNI
-INLINED("avx2,avxvnni") __m256i dot_avx_vnni(__m256i totals, __m256i sizes, __m256i weights) {
+WITH("avx2,avxvnni") INLINED __m256i dot_avx_vnni(__m256i totals, __m256i sizes, __m256i weights) {
     return _mm256_dpbusd_avx_epi32(totals, sizes, weights);
 }
-INLINED("avx2,avx512vl,avx512vnni")
+WITH("avx2,avx512vl,avx512vnni") INLINED
 __m256i dot_avx512_vnni(__m256i totals, __m256i sizes, __m256i weights) {
     return _mm256_dpbusd_epi32(totals, sizes, weights);
 }
-KERNEL_OF(avx_vnni, "avx2,avxvnni")
-KERNEL_OF(avx512_vnni, "avx2,avx512vl,avx512vnni")
+KERNEL_OF(avx_vnni, "avx2,avxvnni", 0)
+KERNEL_OF(avx512_vnni, "avx2,avx512vl,avx512vnni", 0)
 #endif
 
 /* Lists those that this processor can run, fastest first, and returns how many. */
@@ -93,10 +116,10 @@ static int vector_kernels(Kernel *found) {
     if (!__builtin_cpu_supports("avx2")) return 0;
 #ifdef KNOWS_VNNI
     if (__builtin_cpu_supports("avxvnni"))
-        found[count++] = (Kernel){"avx-vnni", panel_avx_vnni};
+        found[count++] = (Kernel){"avx-vnni", apply_avx_vnni};
     if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vnni"))
-        found[count++] = (Kernel){"avx512-vnni", panel_avx512_vnni};
+        found[count++] = (Kernel){"avx512-vnni", apply_avx512_vnni};
 #endif
-    found[count++] = (Kernel){"avx2", panel_avx2, tame_panel_avx2};
+    found[count++] = (Kernel){"avx2", apply_avx2};
     return count;
 }
