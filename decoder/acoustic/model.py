@@ -27,6 +27,9 @@ class Decoding:
     beam: float
     word_cost: float
     quiet_cost: float  # a step is quiet when silence costs less than this
+    # Of the beam, for a model so sharp that one bad sound can lose it a whole sentence.
+    widening: float = 1  # in a large grammar
+    widening_without_rejection: float = 1  # when even a sentence that fits badly is wanted
 
 
 class Contest(NamedTuple):

@@ -1,5 +1,6 @@
 """The streaming network that scores HMM states, in 8 bits."""
 
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -12,8 +13,10 @@ from oido.dsp.normalise import FLOOR
 FRAMES_PER_STEP = 2
 # Silent steps scored after the end of a stream, in which a word that was cut short can finish.
 TAIL_STEPS = 2
-_STEP_WEIGHTS = {"beam": 60.0, "word_cost": 6.0, "quiet_cost": 6.0}
-_SEQUENCE_WEIGHTS = {"beam": 45.0, "word_cost": 7.0, "quiet_cost": 2.5}
+_BY_STEPS = partial(Decoding, beam=60.0, word_cost=6.0, quiet_cost=6.0)
+_BY_SEQUENCES = partial(
+    Decoding, beam=45.0, word_cost=7.0, quiet_cost=2.5, widening=1.5, widening_without_rejection=2
+)
 # A wideband network was taught whole sequences too. That leaves its costs lower, and lets words
 # spread into the silence around them. A stored calibration depends on these corrections.
 _SEQUENCE_SCALE, _SILENCE_BONUS = 1.5, 1.0
@@ -34,8 +37,7 @@ class NeuralNet:
         wideband = self._frame_size > bands
         spacings = [int(s) for s in arrays["block_spacings"]] if wideband else [1] * len(aheads)
         delay_steps = 2 + sum(aheads)  # each convolution looks one step ahead
-        weights = _SEQUENCE_WEIGHTS if wideband else _STEP_WEIGHTS
-        self.decoding = Decoding(FRAMES_PER_STEP, delay_steps, **weights)
+        self.decoding = (_BY_SEQUENCES if wideband else _BY_STEPS)(FRAMES_PER_STEP, delay_steps)
         self.emission_count = int(arrays["emission_count"])
         layers: list[Layer] = [
             self._convolution("first", FRAMES_PER_STEP, bands),

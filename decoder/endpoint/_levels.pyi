@@ -1,3 +1,5 @@
+from array import array
+
 from oido.dsp.arrays import Floats
 
 class Lulls:
@@ -9,5 +11,6 @@ class Lulls:
 class Peaks:
     top: float
     age: int
+    levels: array[float]
     def __init__(self, top: float = ...) -> None: ...
     def take(self, levels: Floats, start: int, least: float) -> int: ...

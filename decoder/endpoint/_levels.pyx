@@ -2,6 +2,9 @@
 # cython: initializedcheck=False
 """Finds an utterance's lulls and peaks. The search runs behind the audio, so these come first."""
 
+from array import array
+
+from cpython cimport array as arrays
 from libc.math cimport INFINITY
 
 from oido.decoder.endpoint.rules import LULL_RATIO, LULLS_S
@@ -49,10 +52,11 @@ cdef class Peaks:
 
     cdef readonly double top
     cdef readonly Py_ssize_t age
+    cdef readonly arrays.array levels  # all that were taken
     cdef bint rising
 
     def __init__(self, double top=-INFINITY):
-        self.top = top
+        self.top, self.levels = top, array("f")
 
     def take(self, const float[::1] levels, Py_ssize_t start, double least):
         """Take levels until one falls from a new top above `least`.
@@ -61,6 +65,7 @@ cdef class Peaks:
         """
         cdef Py_ssize_t place
         for place in range(max(0, start), levels.shape[0]):
+            arrays.extend_buffer(self.levels, <char *>&levels[place], 1)
             self.age += 1
             if levels[place] > self.top:
                 self.top, self.age, self.rising = levels[place], 0, True

@@ -1,12 +1,13 @@
 """Follows one utterance's search, and says when the utterance is over."""
 
-from collections.abc import Callable, Iterator
-from functools import lru_cache
+from collections.abc import Iterator
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oido.decoder.compiled import Grammar
+from oido.decoder.endpoint._sound import Sound
 from oido.decoder.endpoint._watch import Watch
 from oido.decoder.endpoint.rules import (
     CALM_RATIO,
@@ -26,6 +27,7 @@ from oido.dsp.arrays import Floats
 _LEAST_SPEECH_S = 0.1
 _ONSET_FRAMES = 10
 _LAST_STATES = 2
+_HURRIED = Ending.NOTHING, Ending.WORD
 _SLOW_LOOK_AHEAD_S = 0.1  # with less, the rules are as quick as a lull
 _NEGLIGIBLE_RATIO = 10 ** (-60 / 20)  # of the peak
 
@@ -36,11 +38,12 @@ class EndDetector:
         self._space = grammar.space
         self._text_hash = 0
         self._model = model = grammar.model
-        self._least_speech_steps = round(_LEAST_SPEECH_S / model.step_s)
+        self._hop_s, self._step_s = model.front_end.hop_s, model.step_s
+        self._least_speech_steps = round(_LEAST_SPEECH_S / self._step_s)
         self._heeds_lulls = not self._space.directory and model.look_ahead_s > _SLOW_LOOK_AHEAD_S
         self._watch = Watch(
             search,
-            _rules_in_steps(model.step_s),
+            _rules_in_steps(self._step_s),
             silence=model.pauses()[-1].emissions[0],
             quiet_cost=model.decoding.quiet_cost,
             rival_cost=RIVAL_COST,
@@ -63,7 +66,7 @@ class EndDetector:
 
     @property
     def overran(self) -> bool:
-        return (self._search.steps + 0.5) * self._model.step_s >= MAX_UTTERANCE_S
+        return (self._search.steps + 0.5) * self._step_s >= MAX_UTTERANCE_S
 
     @property
     def number_is_full(self) -> bool:
@@ -72,10 +75,10 @@ class EndDetector:
 
     def may_come_soon(self, calm_s: float) -> bool:
         """Whether the end is likely within `NOTICE_S`, if nothing more is said."""
-        hurries = self._heeds_lulls and self._watch.ending in (Ending.NOTHING, Ending.WORD)
+        hurries = self._heeds_lulls and self._watch.ending in _HURRIED
         if (LULLS_S[0] if hurries else DIGIT_GAP_S) - NOTICE_S < calm_s < LULLS_S[-1]:
             return True
-        return self._watch.steps_to_spare() * self._model.step_s < NOTICE_S
+        return self._watch.steps_to_spare() * self._step_s < NOTICE_S
 
     def is_in_last_sound(self) -> bool:
         """Whether a lull now would leave nothing to wait for, as a number or a name would."""
@@ -97,15 +100,12 @@ class EndDetector:
                 self._text_hash, self._watch.ending = text_hash, self._ending()
             yield
 
-    def is_over(self, levels_so_far: Callable[[], Floats]) -> bool:
-        """The levels are those of the utterance's frames, and are seldom needed."""
-        if not (holding := self._watch.rules_holding()):
-            return False
-        levels = levels_so_far()
-        return any(
-            self._is_calm(rule, levels) and self._has_no_onset(rule, levels)
-            for index, rule in enumerate(RULES)
-            if holding >> index & 1
+    def is_over(self, sound: Sound, end: int) -> bool:
+        """The sound has been heard as far as the frame `end`."""
+        holding = self._watch.rules_holding()
+        return holding > 0 and any(
+            self._is_calm(rule, sound, end) and self._has_no_onset(rule, sound, end)
+            for rule in _rules_among(holding)
         )
 
     def _ending(self) -> Ending:
@@ -122,21 +122,25 @@ class EndDetector:
                 return Ending.WHOLE_NUMBER
         return Ending.NUMBER
 
-    def _has_no_onset(self, rule: Rule, levels: Floats) -> bool:
+    def _has_no_onset(self, rule: Rule, sound: Sound, end: int) -> bool:
         if not rule.no_onset_s:
             return True
-        frames = round(rule.no_onset_s / self._model.front_end.hop_s)
-        newest = levels[-frames:].tolist()
-        floor = max(sorted(newest)[len(newest) // 4], _NEGLIGIBLE_RATIO * levels.max())
+        start = end - round(rule.no_onset_s / self._hop_s)
+        floor = max(sound.lower_quartile(start, end), _NEGLIGIBLE_RATIO * sound.peak(0, end))
         # The search may put a word's end well into the silence, and an echo may outlast it.
         word_end_step = self._search.steps - self._search.pause_steps()
-        if len(levels) - word_end_step * self._model.decoding.frames_per_step >= frames:
-            newest = newest[-_ONSET_FRAMES:]
-        return bool(max(newest) < ONSET_RATIO * floor)
+        if word_end_step * self._model.decoding.frames_per_step <= start:
+            start = end - _ONSET_FRAMES
+        return sound.peak(start, end) < ONSET_RATIO * floor
 
-    def _is_calm(self, rule: Rule, levels: Floats) -> bool:
-        frames = round(rule.calm_s / self._model.front_end.hop_s)
-        return not frames or bool(levels[-frames:].max() < CALM_RATIO * levels.max())
+    def _is_calm(self, rule: Rule, sound: Sound, end: int) -> bool:
+        frames = round(rule.calm_s / self._hop_s)
+        return not frames or sound.peak(end - frames, end) < CALM_RATIO * sound.peak(0, end)
+
+
+@cache
+def _rules_among(bits: int) -> list[Rule]:
+    return [rule for index, rule in enumerate(RULES) if bits >> index & 1]
 
 
 @lru_cache(maxsize=8)

@@ -6,7 +6,6 @@ distant voice passes for the caller, and the utterance must then be heard again.
 
 import math
 from abc import ABC, abstractmethod
-from array import array
 from collections.abc import Iterator
 
 import numpy as np
@@ -90,22 +89,20 @@ class _VoiceWatch(LouderWatch):
     def __init__(self, model: Model, loudest: Floats | None) -> None:
         super().__init__(model, loudest)
         self._meter = Loudness(model.front_end)
-        self._loudness = array("f")
         self._told = -math.inf
         if loudest is not None:
             self._told = float(Loudness(model.front_end).push(loudest[:, FIRST_FEATURE:])[0])
         self._peaks = Peaks(self._told)
-        self._peak_values = self._last_values = np.zeros(0, np.float32)
+        self._loudness = self._peaks.levels
+        self._peak_values = self._last_frames = np.zeros(0, np.float32)
 
     def rises(self, frames: Floats) -> Iterator[int]:
         """Each time that the loudness has passed a new peak."""
         levels, done = self._meter.push(frames[:, FIRST_FEATURE:]), 0
         while rise := self._peaks.take(levels, done, self._told + _RISE):
-            self._loudness.frombytes(levels[done:rise].tobytes())
-            self._peak_values = frames[rise - 2 : rise - 1] if rise > 1 else self._last_values
+            self._peak_values = frames[rise - 2 : rise - 1] if rise > 1 else self._last_frames[-1:]
             yield (done := rise)
-        self._loudness.frombytes(levels[done:].tobytes())
-        self._last_values = frames[-1:]
+        self._last_frames = frames
 
     def hear_again_from(self, speech: NDArray[np.bool_], committed: bool) -> int | None:
         def frames(seconds: float) -> int:

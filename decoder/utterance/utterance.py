@@ -8,6 +8,7 @@ from oido.decoder.compiled import Grammar
 from oido.decoder.confidence.levels import WordLevels
 from oido.decoder.confidence.verdict import Evidence, Path, judge
 from oido.decoder.endpoint._levels import Lulls
+from oido.decoder.endpoint._sound import Sound
 from oido.decoder.endpoint.end import EndDetector
 from oido.decoder.endpoint.louder import LouderWatch
 from oido.decoder.grammar.checks import CheckInterpreter
@@ -15,7 +16,6 @@ from oido.decoder.options import ResultOptions
 from oido.decoder.search._search import Search
 from oido.decoder.search.options import SearchOptions
 from oido.decoder.utterance.clock import FrameClock
-from oido.decoder.utterance.sound import Sound
 from oido.decoder.utterance.transcript import Transcript
 from oido.dsp.arrays import Floats
 from oido.events import Event
@@ -166,7 +166,7 @@ class Utterance:
         rescue_cost = self._interpreter.rescue_cost
         options = SearchOptions(
             # A sentence that may be rescued must be in the beam, and agree with what is committed.
-            beam=beam * self._widening() + rescue_cost / 2,
+            beam=self._beam() + rescue_cost / 2,
             agreement_cost=rescue_cost,
             max_active_states=_MAX_ACTIVE_STATES,
             tokens_per_state=max(self._interpreter.least_sentences, self._options.nbest),
@@ -178,14 +178,13 @@ class Utterance:
         self._search = Search(self._grammar.space.graph, options)
         self._end = EndDetector(self._search, self._grammar)
 
-    def _widening(self) -> float:
-        """A wideband network is so sharp that one bad sound can lose it a whole sentence."""
-        space = self._grammar.space
-        if not self._grammar.model.hears_background or space.directory:
-            return 1
+    def _beam(self) -> float:
+        space, decoding = self._grammar.space, self._decoding
+        if space.directory:
+            return decoding.beam
         if not self._options.threshold:
-            return 2  # even a sentence that fits badly is wanted
-        return 1.5 if space.word_count > _FEW_WORDS else 1
+            return decoding.beam * decoding.widening_without_rejection
+        return decoding.beam * (decoding.widening if space.word_count > _FEW_WORDS else 1)
 
     def _hear_again(self, start: int) -> list[Event]:
         """Go back to the frame `start`, now knowing how faint it was."""
@@ -204,7 +203,7 @@ class Utterance:
             pass
         if not self._transcript.leads_to(self._traced(self._search.best_path())):
             events += self._abandon(self.time)
-        return events + self._news(self.time)
+        return events + self._news()
 
     def _abandon(self, time: float) -> list[Event]:
         """What was published was somebody else's. It cannot be retracted, so it is refused."""
@@ -216,19 +215,20 @@ class Utterance:
         self._sound.append(frames)
         events: list[Event] = []
         for _ in self._end.advance(self._listener.push(frames)):
-            events += self._news(self.time)
-            if self._end.is_over(self._levels):
+            events += self._news()
+            if self._end.is_over(self._sound, self._frames_used):
                 self.ended = True
                 break
         return events
 
-    def _news(self, time: float) -> list[Event]:
+    def _news(self, time: float | None = None) -> list[Event]:
         search, transcript = self._search, self._transcript
         changed = search.best_text_hash() != self._partial_hash
         begins = not self.announced and (changed or self._end.hears_speech)
         if not (begins or changed or search.agreed_words > len(transcript.committed)):
             return []
         events: list[Event] = []
+        time = self.time if time is None else time
         path = self._traced(search.best_path())
         if not transcript.leads_to(path):
             return self._abandon(time) + self._news(time)
