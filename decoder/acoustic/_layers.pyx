@@ -7,18 +7,19 @@ import numpy as np
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport INFINITY, expf, logf
-from libc.stdint cimport int8_t, int32_t
+from libc.stdint cimport int8_t
 from libc.string cimport memcpy, memmove
 
 cdef extern from "dense.h" nogil:
     enum: MAX_COLUMNS, MAX_STEPS, MAX_KERNELS, PANEL_ROWS, COLUMN_GRAIN, TAME_PAIR_SUM
     ctypedef struct Matrix:
         const int8_t *weights
+        const float *row_sums
         const float *scales
         const float *biases
         Py_ssize_t rows, columns
         float least
-        const int32_t *row_sums
+        bint is_tame
     ctypedef struct Job:
         const float *inputs
         Py_ssize_t stride, steps
@@ -81,8 +82,7 @@ cdef class Dense(Layer):
     cdef Kernel kernel
     cdef Matrix matrix
     cdef const int8_t[::1] weights
-    cdef const float[::1] scales, biases
-    cdef const int32_t[::1] row_sums
+    cdef const float[::1] row_sums, scales, biases
 
     def __init__(self, weights, scales, biases, *, bint rectify, kernel=KERNEL):
         rows, self.inputs = weights.shape
@@ -102,9 +102,10 @@ cdef class Dense(Layer):
         self.matrix.scales, self.matrix.biases = &self.scales[0], &self.biases[0]
         self.matrix.rows, self.matrix.columns = self.outputs, self.inputs
         self.matrix.least = 0 if rectify else -INFINITY
-        if np.abs(filled[:, ::2].astype(np.int16) + filled[:, 1::2]).max() <= TAME_PAIR_SUM:
-            self.row_sums = filled.sum(axis=1, dtype=np.int32)
-            self.matrix.row_sums = &self.row_sums[0]
+        pair_sums = filled[:, ::2].astype(np.int16) + filled[:, 1::2]
+        self.matrix.is_tame = np.abs(pair_sums).max() <= TAME_PAIR_SUM
+        self.row_sums = pair_sums.sum(axis=1).astype(FLOAT)
+        self.matrix.row_sums = &self.row_sums[0]
 
     cdef void run(self, const float *input, Py_ssize_t steps, float *output, float *memory,
                   Py_ssize_t earlier_steps) noexcept:

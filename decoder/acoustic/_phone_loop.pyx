@@ -21,25 +21,26 @@ def pool_costs(const float[:, ::1] costs, const int[::1] members, const int[::1]
 
     `members` lists the emissions of one state after another, up to each of `state_ends`.
     """
-    cdef Py_ssize_t states = state_ends.shape[0], t, s, member
+    cdef Py_ssize_t states = state_ends.shape[0], t, s, member, first
+    cdef const float *row
     if np.max(members) >= costs.shape[1]:
         raise ValueError("the phones have more emissions than the steps have costs")
     least = np.empty((costs.shape[0], states), np.float32)
     summed = np.zeros((costs.shape[0], state_phones[states - 1] + 1), np.float32)
     cdef float[:, ::1] pooled = least, shares = summed
-    cdef float cost, best, share
+    cdef float cost, best
     for t in range(costs.shape[0]):
-        member = 0
+        row, first = &costs[t, 0], 0
         for s in range(states):
-            best, share = INFINITY, 0
-            while member < state_ends[s]:
-                cost = costs[t, members[member]]
-                best = min(cost, best)
-                share += likelihoods[min(<unsigned>SHOWING_COST * UNITS_PER_COST,
-                                         <unsigned><int>(cost * <float>UNITS_PER_COST))]
-                member += 1
+            best = INFINITY
+            for member in range(first, state_ends[s]):
+                best = min(row[members[member]], best)
             pooled[t, s] = best
-            shares[t, state_phones[s]] += share
+            for member in range(first, state_ends[s] if best < SHOWING_COST else 0):
+                cost = row[members[member]] * <float>UNITS_PER_COST
+                shares[t, state_phones[s]] += likelihoods[
+                    min(<unsigned>SHOWING_COST * UNITS_PER_COST, <unsigned><int>cost)]
+            first = state_ends[s]
     return least, summed
 
 

@@ -45,7 +45,8 @@ def measure_cues(
         known[word.start : word.end] &= word.spoken.term.role != UNKNOWN
     said = [word.spoken for word in traced if word.spoken.term.role != UNKNOWN]
     costs, words = costs if known.all() else costs[known], [spoken.units for spoken in said]
-    chain = Chain([[units] for units in words], phones.pauses())
+    pauses = phones.pauses()
+    chain = Chain([[units] for units in words], pauses)
     aligned = chain.hmm.viterbi(costs)
     if aligned is None:
         return None
@@ -59,26 +60,28 @@ def measure_cues(
     names = (PAUSES[0] if unit.name in PAUSES else unit.name for unit in chain.units)
     unit_phones = np.array([filler.names.index(name) for name in names])
     belief = probabilities[steps, unit_phones[step_units]]
+    clarity = probabilities[steps, probabilities.argmax(axis=1)]
 
     spoken = step_words != PAUSE
     by_word = step_words[spoken]
+    spoken_misfit, spoken_excess, spoken_belief = misfit[spoken], excess[spoken], belief[spoken]
     by_phone = np.cumsum(np.array(chain.unit_words) != PAUSE)[step_units[spoken]] - 1
     word_steps, phone_steps = np.bincount(by_word), np.bincount(by_phone)
     word_phones = np.array([len(units) for units in words])
-    phone_misfit = np.bincount(by_phone, misfit[spoken]) / phone_steps
-    phone_belief = np.bincount(by_phone, belief[spoken]) / phone_steps
-    word_excess = np.bincount(by_word, excess[spoken])
+    phone_misfit = np.bincount(by_phone, spoken_misfit) / phone_steps
+    phone_belief = np.bincount(by_phone, spoken_belief) / phone_steps
+    word_excess = np.bincount(by_word, spoken_excess)
     word_belief = np.bincount(np.repeat(np.arange(len(words)), word_phones), phone_belief)
     window = round(_WINDOW_S / step_s)
     sizes = [
         len(words),
         word_phones.sum(),
         word_phones.min(),
-        misfit[spoken].mean(),
-        phone_misfit.mean(),
+        _mean(spoken_misfit),
+        _mean(phone_misfit),
         phone_misfit.max(),
-        (np.bincount(by_word, misfit[spoken]) / word_steps).max(),
-        excess[spoken].mean(),
+        (np.bincount(by_word, spoken_misfit) / word_steps).max(),
+        _mean(spoken_excess),
         excess.sum(),
         word_excess.max(),
         (word_excess / word_steps).max(),
@@ -87,27 +90,27 @@ def measure_cues(
         min(contest.rival_margin, _MAX_MARGIN),
         contest.unfinished_margin,
         contest.grammar_words,
-        costs[spoken, phones.pauses()[0].emissions[0]].mean(),  # how unlike silence it is
+        _mean(costs[spoken, pauses[0].emissions[0]]),  # how unlike silence it is
     ]
     durations_s = [
-        phone_steps.mean() * step_s,
+        _mean(phone_steps) * step_s,
         phone_steps.max() * step_s,
         (word_steps / word_phones).min() * step_s,
         word_steps.min() * step_s,
     ]
     shares = [
-        np.mean(phone_steps * step_s < 0.045),
-        belief[spoken].mean(),
-        phone_belief.mean(),
+        _mean(phone_steps * step_s < 0.045),
+        _mean(spoken_belief),
+        _mean(phone_belief),
         (word_belief / word_phones).min(),
         np.log(phone_belief.min() + 1e-4),
-        probabilities[spoken].max(axis=1).mean(),  # how clear the sound is, whatever it says
+        _mean(clarity[spoken]),  # how clear the sound is, whatever it says
     ]
     # The words that the meaning hangs on, such as a name among courtesies.
     essential = np.array([word.term.is_essential for word in said])
     essential |= not essential.any()
     rivals = np.minimum([*contest.rival_costs, _MAX_MARGIN], _MAX_MARGIN)
-    phone_excess = np.sort(np.bincount(by_phone, excess[spoken]))
+    phone_excess = np.sort(np.bincount(by_phone, spoken_excess))
     later = [
         np.count_nonzero(~known) * step_s,
         word_phones[essential].sum(),
@@ -121,8 +124,13 @@ def measure_cues(
     rivalry = [
         rivals.min() / 10,
         np.log(np.exp(-_RIVAL_SCALE * rivals).sum()),
-        np.log(phone_belief + 1e-2).mean(),
+        _mean(np.log(phone_belief + 1e-2)),
     ]
     return np.concatenate(
         (np.arcsinh(sizes), np.log(durations_s), shares, np.arcsinh(later), rivalry)
     )
+
+
+def _mean(values: np.ndarray) -> float:
+    """NumPy's own takes five times as long on arrays this short."""
+    return float(np.add.reduce(values)) / len(values)

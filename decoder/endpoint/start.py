@@ -8,7 +8,7 @@ from oido.dsp._activity import HANGOVER_FRAMES, ActivityDetector
 from oido.dsp.arrays import Floats
 from oido.dsp.frontend import FrontEndSettings
 
-_PRE_ROLL_S = 0.2
+_PRE_ROLL_S = 0.15
 _RECENT_S = 0.3
 
 

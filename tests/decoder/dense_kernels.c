@@ -22,7 +22,7 @@ int main(void) {
             inputs[i] = round % 2 ? draw() / 9.0f : 1 + !!round * draw() / 127.0f;
         for (int i = 0; i < ROWS; i++) scales[i] = draw() / 7e3f, biases[i] = draw() / 3.0f;
         for (int n = 0; n < count; n++) {
-            const Matrix matrix = {weights, scales, biases, ROWS, columns, -INFINITY};
+            const Matrix matrix = {weights, biases, scales, biases, ROWS, columns, -INFINITY};
             kernels[n].apply(&matrix, &(Job){inputs, columns, STEPS, outputs[n], round % 3 == 1});
             if (memcmp(outputs[0], outputs[n], sizeof *outputs)) return 1;
         }

@@ -1,8 +1,7 @@
 /* The kernel of plain.h for NEON, and for the dot-product instructions that the Pi 5 adds. */
 #include <arm_neon.h>
 
-INLINED void sum_neon(const int8_t *weights, const int32_t *row_sums, const int8_t *levels,
-                      ptrdiff_t columns, int any_negative, int32_t *sums) {
+INLINED void sum_neon(const int8_t *weights, const int8_t *levels, ptrdiff_t columns, int32_t *sums) {
     int32x4_t totals[16];
     for (int i = 0; i < 16; i++) totals[i] = vdupq_n_s32(0);
     for (ptrdiff_t column = 0; column < columns; column += 8, weights += 8 * PANEL_ROWS) {
@@ -32,8 +31,7 @@ static void apply_neon(const Matrix *matrix, const Job *job) {
 #define KNOWS_DOT_PRODUCT
 
 __attribute__((target("arch=armv8.2-a+dotprod"))) static void
-sum_dot_product(const int8_t *weights, const int32_t *row_sums, const int8_t *levels,
-                ptrdiff_t columns, int any_negative, int32_t *sums) {
+sum_dot_product(const int8_t *weights, const int8_t *levels, ptrdiff_t columns, int32_t *sums) {
     int32x4_t totals[8];
     for (int i = 0; i < 8; i++) totals[i] = vdupq_n_s32(0);
     for (ptrdiff_t column = 0; column < columns; column += 8, weights += 8 * PANEL_ROWS) {

@@ -17,14 +17,13 @@ static int vector_kernels(Kernel *found) { return 0; }
 static int agrees_with_plain(Kernel kernel, int tame) {
     enum { COLUMNS = 40, STEPS = 2 };
     int8_t weights[COLUMNS * PANEL_ROWS];
-    int32_t row_sums[PANEL_ROWS] = {0};
     float ones[PANEL_ROWS], inputs[STEPS * COLUMNS], own[STEPS * PANEL_ROWS], plain[STEPS * PANEL_ROWS];
     const int largest = tame ? TAME_PAIR_SUM / 2 : 127;
     for (int i = 0; i < COLUMNS * PANEL_ROWS; i++)
-        row_sums[i / 4 % PANEL_ROWS] += weights[i] = i * 89 % (2 * largest + 1) - largest;
+        weights[i] = i * 89 % (2 * largest + 1) - largest;
     for (int i = 0; i < PANEL_ROWS; i++) ones[i] = 1;
-    for (int i = 0; i < STEPS * COLUMNS; i++) inputs[i] = 50 - i; /* only the second has negatives */
-    const Matrix matrix = {weights, ones, ones, PANEL_ROWS, COLUMNS, -INFINITY, tame ? row_sums : NULL};
+    for (int i = 0; i < STEPS * COLUMNS; i++) inputs[i] = 50 - i;
+    const Matrix matrix = {weights, ones, ones, ones, PANEL_ROWS, COLUMNS, -INFINITY, tame};
     kernel.apply(&matrix, &(Job){inputs, COLUMNS, STEPS, own, 0});
     apply_plain(&matrix, &(Job){inputs, COLUMNS, STEPS, plain, 0});
     return !memcmp(own, plain, sizeof own);
