@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from oido.decoder.compiled import Grammar
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
 from oido.decoder.endpoint.echo import Echo
-from oido.decoder.endpoint.rules import CLEAR_OF_CUT_S, TAIL_S
+from oido.decoder.endpoint.rules import CLEAR_OF_CUT_S, MOST_NOTICE_S, TAIL_S
 from oido.decoder.endpoint.start import Gate
 from oido.decoder.options import ResultOptions
 from oido.decoder.utterance.clock import FrameClock
@@ -22,7 +22,8 @@ from oido.events import MAIN_STREAM, Event
 
 _GRAMMAR_WANTED = "a recogniser needs a Grammar, such as Grammar(text) or Grammar.from_file(path)"
 # Frames scored at once. Those beyond the end of an utterance are scored in vain.
-_BATCH_FRAMES = 32
+_BATCH_FRAMES = 40
+_NEAR_S = 0.1
 
 
 class Recognizer:
@@ -65,9 +66,14 @@ class Recognizer:
         return self._utterance is not None
 
     @property
+    def notice_s(self) -> float:
+        """For how long audio can be held back, up to 0.2 s, with little risk to a result's delay."""
+        return min(MOST_NOTICE_S, self._utterance.notice_s) if self._utterance else MOST_NOTICE_S
+
+    @property
     def result_is_near(self) -> bool:
         """Whether one is likely in the next 0.1 s, so that audio should be fed as it comes."""
-        return self._utterance is not None and self._utterance.may_end_soon
+        return self.notice_s < _NEAR_S
 
     def feed(self, samples: ArrayLike | bytes) -> list[Event]:
         """Take the next audio and return what it brought about.

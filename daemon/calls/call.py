@@ -53,7 +53,7 @@ class Call(Conversation):
             # Afterwards frames are still read: Asterisk drops a call whose write blocks.
             if not self._handed_back:
                 self._on_frame(kind, payload)
-        self.can_wait = bool(self._recognizer and not self._recognizer.result_is_near)
+        self.can_wait_s = self._recognizer.notice_s if self._recognizer else 0
 
     def tick(self, now: float) -> None:
         if self._handed_back or not self._frames.name:

@@ -22,7 +22,7 @@ class Conversation:
         self.outgoing = bytearray()
         self.complaint = ""  # for the log, about a peer that is served all the same
         self.has_backlog = False  # if so, it is given turns to `catch_up` and nothing is read
-        self.can_wait = False  # if so, and there are many, it is left unread for a moment
+        self.can_wait_s = 0.0  # among many, it may be left unread for so long
         self.is_paced = False  # if so, it is given a `beat` every 20 ms
         self.over = False  # close once `outgoing` is sent
         self.deadline = time.monotonic() + IDLE_S

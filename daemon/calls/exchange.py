@@ -9,16 +9,16 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache, partial
-from itertools import takewhile
 
 from oido.daemon.calls.conversation import Conversation
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
-from oido.decoder.endpoint.rules import NOTICE_S
 from oido.errors import EndpointError, OidoError
 
-CROWD_CALLS = 20
+REST_PER_CALL_S = 0.0015  # the more calls, the longer each may be left unread
+LEAST_REST_S = 0.03  # a shorter one gathers no second frame
 _GRID_S = 0.005  # rests end together, or each would wake the loop
+_TURN_S = 0.008
 _TICK_S = 0.1
 _MOST_ACCEPTED = 16  # in one round
 _BEAT_S = 0.02
@@ -50,7 +50,7 @@ class Exchange:
         self._open: dict[socket.socket, tuple[Conversation, Factory]] = {}
         self._behind: set[socket.socket] = set()
         self._paced: dict[socket.socket, Conversation] = {}
-        self._resting: dict[socket.socket, float] = {}  # until when, the earliest first
+        self._resting: dict[socket.socket, float] = {}  # until when
         self._complained = self._tick_due = self._beat_due = 0.0
 
     def listen(self, address: str, factory: Factory) -> str:
@@ -76,7 +76,7 @@ class Exchange:
         if not self._open:
             return math.inf
         due = min(self._tick_due, self._beat_due) if self._paced else self._tick_due
-        due = min(due, next(iter(self._resting.values()), due))
+        due = min(due, min(self._resting.values(), default=due))
         return 0.0 if self._behind else due - time.monotonic()
 
     def serve(self) -> None:
@@ -101,7 +101,7 @@ class Exchange:
             for connection, (conversation, _) in list(self._open.items()):
                 if now > conversation.deadline:
                     self._drop(connection, orderly=False)
-                else:
+                elif connection not in self._resting:  # whose silence is of our own making
                     self._attend(connection, partial(conversation.tick, now))
 
     def close(self) -> None:
@@ -120,9 +120,14 @@ class Exchange:
                 self._attend(connection, conversation.beat)
 
     def _read_rested(self, now: float) -> None:
-        for connection in list(takewhile(lambda each: self._resting[each] <= now, self._resting)):
+        """Only for a turn: a call whose result is near must not wait behind them all."""
+        rested = [connection for connection, until in self._resting.items() if until <= now]
+        turn_end = time.monotonic() + _TURN_S
+        for connection in sorted(rested, key=self._resting.__getitem__):
             self._keep_the_beat()
             self._attend(connection, partial(self._read, connection, self._open[connection][0]))
+            if time.monotonic() >= turn_end:
+                return
 
     def _accept(self, listener: socket.socket, factory: Factory) -> bool:
         """Return whether a connection was waiting."""
@@ -153,20 +158,20 @@ class Exchange:
         try:
             data = connection.recv(_READ_BYTES)
         except BlockingIOError:
-            self._let_rest(connection, conversation, rests=False)
+            self._let_rest(connection, conversation, 0)
             return
         if data:
             conversation.receive(data)
         else:
             conversation.over = True
-        is_crowded = len(self._open) >= CROWD_CALLS and len(data) < _READ_BYTES
-        self._let_rest(connection, conversation, rests=conversation.can_wait and is_crowded)
+        rest_s = min(conversation.can_wait_s, REST_PER_CALL_S * len(self._open))
+        self._let_rest(connection, conversation, rest_s if len(data) < _READ_BYTES else 0)
 
-    def _let_rest(self, connection: socket.socket, conversation: Conversation, rests: bool) -> None:
+    def _let_rest(self, connection: socket.socket, conversation: Conversation, rest_s: float) -> None:
         """Audio that gathers in the socket is heard for far less than frame by frame."""
         rested = self._resting.pop(connection, None) is not None
-        if rests:
-            self._resting[connection] = (time.monotonic() + NOTICE_S) // _GRID_S * _GRID_S
+        if rests := rest_s >= LEAST_REST_S:
+            self._resting[connection] = (time.monotonic() + rest_s) // _GRID_S * _GRID_S
         if rests and not rested:
             self._selector.unregister(connection)
         elif rested and not rests:

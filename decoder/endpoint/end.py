@@ -14,7 +14,6 @@ from oido.decoder.endpoint.rules import (
     DIGIT_GAP_S,
     LULLS_S,
     MAX_UTTERANCE_S,
-    NOTICE_S,
     ONSET_RATIO,
     RIVAL_COST,
     RULES,
@@ -26,7 +25,8 @@ from oido.dsp.arrays import Floats
 
 _LEAST_SPEECH_S = 0.1
 _ONSET_FRAMES = 10
-_LAST_STATES = 2
+_LAST_STATES, _NEARLY_LAST_STATES = 2, 4
+_LEAST_NOISY_WAIT_S = 0.12
 _HURRIED = Ending.NOTHING, Ending.WORD
 _SLOW_LOOK_AHEAD_S = 0.1  # with less, the rules are as quick as a lull
 _NEGLIGIBLE_RATIO = 10 ** (-60 / 20)  # of the peak
@@ -73,12 +73,17 @@ class EndDetector:
         """Whether the sentence has no room for one digit more."""
         return self._search.place() > Place.MAY_CONTINUE
 
-    def may_come_soon(self, calm_s: float) -> bool:
-        """Whether the end is likely within `NOTICE_S`, if nothing more is said."""
+    def notice_s(self, calm_s: float) -> float:
+        """How soon the end could come, if nothing more were said. `calm_s` is the present lull."""
         hurries = self._heeds_lulls and self._watch.ending in _HURRIED
-        if (LULLS_S[0] if hurries else DIGIT_GAP_S) - NOTICE_S < calm_s < LULLS_S[-1]:
-            return True
-        return self._watch.steps_to_spare() * self._step_s < NOTICE_S
+        wait_s = LULLS_S[0] if hurries else DIGIT_GAP_S
+        by_rules_s = self._watch.steps_to_spare() * self._step_s
+        if calm_s < LULLS_S[-1]:
+            by_rules_s = min(by_rules_s, wait_s - calm_s)
+        # In noise there is no lull, and the first sign is that the search nears the last sound.
+        if by_rules_s > _LEAST_NOISY_WAIT_S and self._search.last_words(0, _NEARLY_LAST_STATES):
+            return _LEAST_NOISY_WAIT_S
+        return max(0, by_rules_s)
 
     def is_in_last_sound(self) -> bool:
         """Whether a lull now would leave nothing to wait for, as a number or a name would."""

@@ -13,7 +13,7 @@ ONSET_RATIO = 10 ** (9 / 20)
 LULL_RATIO = 10 ** (-30 / 20)
 LULLS_S = 0.13, 0.17, 0.23, 0.31
 DIGIT_GAP_S = 0.25
-NOTICE_S = 0.1  # that can be given of most results
+MOST_NOTICE_S = 0.2  # no result comes sooner after a sound begins
 # Speech that starts this soon after a break in the audio may be the rest of something.
 TAIL_S = 0.75
 # Speech that ended this long before a recording breaks off was not cut by it.

@@ -88,8 +88,8 @@ class Utterance:
         return self._opening.clock.arrival_of(self.next_frame)
 
     @property
-    def may_end_soon(self) -> bool:
-        return self._end.may_come_soon(self._lulls.calm_s)
+    def notice_s(self) -> float:
+        return self._end.notice_s(self._lulls.calm_s)
 
     def echo(self) -> Floats:
         """Return a frame for the next utterance to be heard against."""

@@ -10,10 +10,8 @@ from contextlib import ExitStack
 from oido import models
 from oido.decoder import Grammar, Recognizer
 from oido.decoder.acoustic._layers import KERNEL
-from oido.decoder.endpoint.rules import NOTICE_S
 
-_FRAME_BYTES = 320  # 20 ms, as a call brings it
-_RESTING_FRAMES = round(NOTICE_S / 0.02)
+_FRAME_S, _FRAME_BYTES = 0.02, 320  # as a call brings them
 _CALLS, _REPEATS = 20, 3
 _SPARED_SHARE = 0.35  # of the core: for the sockets, the events, and calls that end together
 
@@ -40,7 +38,7 @@ def _share_of_a_call(grammar: Grammar, audio: bytes) -> float:
         began = time.process_time()
         start = 0
         while start < len(audio):
-            size = _FRAME_BYTES * (1 if calls[0][0].result_is_near else _RESTING_FRAMES)
+            size = _FRAME_BYTES * max(1, round(calls[0][0].notice_s / _FRAME_S))
             for recognizer, near_end, far_end in calls:
                 far_end.sendall(audio[start : start + size])
                 recognizer.feed(near_end.recv(size))

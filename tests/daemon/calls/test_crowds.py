@@ -9,11 +9,14 @@ from audiosocket import HANG_UP, frame, hello, keys
 from support import accepted, hear, of, pcm, scene
 
 from oido.config import Settings
+from oido.daemon.calls import exchange
 from oido.daemon.calls.call import Call
-from oido.daemon.calls.exchange import CROWD_CALLS, Exchange
+from oido.daemon.calls.exchange import Exchange
 from oido.daemon.calls.outcomes import Outcomes
 from oido.daemon.task import Task
 from oido.events import Result
+
+CROWD_CALLS = 50
 
 
 class Office:
@@ -88,3 +91,14 @@ def test_keys_and_hanging_up_reach_a_resting_call(office):
     crowd.lines[2].sendall(keys("007"))
     crowd.lines[2].shutdown(socket.SHUT_WR)
     assert sorted(accepted(crowd.results(3))) == ["0 0 7", "2 0 4 1", "9 5 3"]
+
+
+def test_a_call_that_a_busy_core_left_unread_gets_no_silence_put_in(office, four_digits, monkeypatch):
+    crowd, data = office(CROWD_CALLS), pcm(scene(0.3, "two zero four one", 0.5))
+    monkeypatch.setattr(exchange, "_TURN_S", 0)  # one call a round
+    crowd.say(data[:9600])
+    time.sleep(0.7)
+    for line in crowd.lines:
+        line.sendall(frame(0x10, data[9600:]))
+    (alone,) = of(Result, hear(four_digits, data))
+    assert {(r.text, r.time) for r in crowd.results(CROWD_CALLS)} == {(alone.text, alone.time)}
