@@ -81,6 +81,7 @@ $(BIN)/pip:
 
 # In compat mode the clone goes on the path, where editors and type checkers can follow it.
 $(INSTALLED): $(BUILD_INPUTS) | $(BIN)/pip
+	@echo "Compiling oido. That takes a minute or two on a PC, and longer on a Pi."
 	$(BIN)/pip install --quiet --editable . --config-settings editable_mode=compat
 	touch $@
 
