@@ -13,6 +13,8 @@ from oido.decoder.directory.people import Problem
 
 _START = re.compile(r"^(?=BEGIN:VCARD)", re.IGNORECASE | re.MULTILINE)
 _PICTURE = re.compile(r"^(PHOTO|LOGO|SOUND|KEY)[;:].*(\n[ \t].*|\n[\w+/=]+$)*", re.I | re.M)
+# A card has a line for each number, so here a single comma is a telephone's pause too.
+_PAUSE = re.compile(r"(?<=[0-9]),+(?=[0-9]{1,6}$)")
 _HEADINGS = {
     "FN": ["full name"],
     "N": ["surname", "first name", "middle name", "title", "suffix"],
@@ -46,7 +48,8 @@ def _fields(card: str) -> list[tuple[str, str]]:
     for item in items:
         if item.name == "TEL":
             kinds = f"{_parameters(item)} {labels.get(item.group, '')}"
-            numbers.append((heading_for(kinds), _unescape(item.value), "PREF" in kinds))
+            number = _PAUSE.sub(",,", _unescape(item.value))
+            numbers.append((heading_for(kinds), number, "PREF" in kinds))
         elif headings := _HEADINGS.get(item.name):
             parts = re.split(r"(?<!\\);", item.value)
             # Within a part of N, commas stand between several names.

@@ -54,6 +54,8 @@ BOOKS = {
     "item1.TEL:0522\nitem1.X-ABLabel:Extension\nEND:VCARD\n",
     "vcard 4": 'BEGIN:VCARD\nFN:Inés Roy\nTEL;VALUE=uri;TYPE="work,voice":tel:+1-555-0100;ext=410'
     "\nEND:VCARD\nBEGIN:VCARD\nORG:Tom Hill;\nTEL:9\nTEL;PREF=1:0522\nEND:VCARD",
+    "vcard with pauses": "BEGIN:VCARD\nFN:Inés Roy\nTEL:+1 555 0100,410\nEND:VCARD\n"
+    "BEGIN:VCARD\nFN:Tom Hill\nTEL:555-0100\\,\\,\\,0522\nEND:VCARD",
     "ldif": "# extended LDIF\n\ndn: cn=all,dc=a\ncn: all\n\ndn: CN=Roy\\, Inés,DC=a\n"
     "changetype: add\ncn: iroy\ndisplayName: Inés\n  Roy\nsn: Roy\ntelephoneNumber: +1 555 0100\n"
     "ipPhone: 410\n\ndn: uid=th,dc=a\ncn: Tom Hill\ncn: Thomas Hill\nuidNumber: 1001\n"
