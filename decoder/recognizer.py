@@ -67,7 +67,7 @@ class Recognizer:
 
     @property
     def notice_s(self) -> float:
-        """For how long audio can be held back, up to 0.2 s, with little risk to a result's delay."""
+        """For how long audio can be held back, up to 0.2 s, with little risk of a late result."""
         return min(MOST_NOTICE_S, self._utterance.notice_s) if self._utterance else MOST_NOTICE_S
 
     @property

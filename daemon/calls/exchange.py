@@ -167,7 +167,9 @@ class Exchange:
         rest_s = min(conversation.can_wait_s, REST_PER_CALL_S * len(self._open))
         self._let_rest(connection, conversation, rest_s if len(data) < _READ_BYTES else 0)
 
-    def _let_rest(self, connection: socket.socket, conversation: Conversation, rest_s: float) -> None:
+    def _let_rest(
+        self, connection: socket.socket, conversation: Conversation, rest_s: float
+    ) -> None:
         """Audio that gathers in the socket is heard for far less than frame by frame."""
         rested = self._resting.pop(connection, None) is not None
         if rests := rest_s >= LEAST_REST_S:

@@ -93,7 +93,9 @@ def test_keys_and_hanging_up_reach_a_resting_call(office):
     assert sorted(accepted(crowd.results(3))) == ["0 0 7", "2 0 4 1", "9 5 3"]
 
 
-def test_a_call_that_a_busy_core_left_unread_gets_no_silence_put_in(office, four_digits, monkeypatch):
+def test_a_call_that_a_busy_core_left_unread_gets_no_silence_put_in(
+    office, four_digits, monkeypatch
+):
     crowd, data = office(CROWD_CALLS), pcm(scene(0.3, "two zero four one", 0.5))
     monkeypatch.setattr(exchange, "_TURN_S", 0)  # one call a round
     crowd.say(data[:9600])
