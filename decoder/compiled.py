@@ -28,6 +28,7 @@ from oido.decoder.lexicon.terms import FILLER, Spoken, Term
 from oido.decoder.models.model_file import load_model
 from oido.decoder.search._search import PackedGraph
 from oido.decoder.search.graph import Layout
+from oido.decoder.search.places import foregone_sequels
 from oido.errors import GrammarError, check_type
 from oido.files.text import read_text, tidy_text
 
@@ -49,6 +50,7 @@ class SearchSpace:
     graph: PackedGraph
     vocabulary: tuple[Spoken, ...]  # by the numbers that the graph gives its words
     word_count: int
+    sequels: dict[Term, Term]  # for each word that leaves no choice of the next
     interpreter: Interpreter
     directory: "Directory | None"
 
@@ -254,6 +256,7 @@ class Grammar:
             graph=PackedGraph(graph),
             vocabulary=tuple(graph.vocabulary),
             word_count=len({term.text for term in spoken}),
+            sequels=foregone_sequels(nodes),
             interpreter=self._interpreter,
             directory=self._directory,
         )

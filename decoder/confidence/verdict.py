@@ -1,19 +1,21 @@
 """Decides what an utterance said, and whether to believe it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from oido.decoder.acoustic.model import Contest, Listener, TracedWord
 from oido.decoder.grammar.checks import CHECK_FAILED
 from oido.decoder.grammar.meaning import Interpreter, Meaning
-from oido.decoder.lexicon.terms import UNKNOWN
+from oido.decoder.lexicon.terms import UNKNOWN, Term
 from oido.number_words import digits_of
 
 DEFAULT_THRESHOLD = 0.5
 # A sentence is given up when an unfinished one, or silence, is cheaper by this much.
 _UNFINISHED_COST = 12.0
+# Voices trail off. After enough words, a last one that leaves no choice need be only faintly there.
+_FADED_COST, _WORDS_BEFORE_FADING = 32.0, 4
 _TIE_COST = 0.01
 _CLOSE_CALL_CONFIDENCE = 0.92  # how often a name that fits well is right, if another nearly does
 
@@ -51,6 +53,7 @@ class Evidence:
     sentences: list[Path]  # the complete ones, cheapest first
     committed: list[str]
     grammar_words: int
+    sequels: Mapping[Term, Term]  # for each word that leaves no choice of the next
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,9 @@ def judge(
     unknown = any(word.spoken.term.role == UNKNOWN for word in evidence.best.words)
     silent = not (unknown or evidence.best.outputs())
     behind = sentences[0].cost - evidence.best.cost if sentences else math.inf
-    plausible = behind < _UNFINISHED_COST
+    plausible = behind < _UNFINISHED_COST or (
+        behind < _FADED_COST and _lacks_only_a_foregone_word(evidence, sentences[0])
+    )
     if sentences and (plausible or not (threshold or silent)):
         (cost, path, meaning), *others = _ranked(sentences, interpreter)
         rivals = [other for other in others if not meaning.slots or other.meaning != meaning]
@@ -106,6 +111,14 @@ def judge(
             )
     reason = "low_confidence" if unknown else "no_match" if silent else "incomplete"
     return Verdict(evidence.best, fault or reason)
+
+
+def _lacks_only_a_foregone_word(evidence: Evidence, sentence: Path) -> bool:
+    heard = [word.spoken.term for word in evidence.best.words]
+    if len(heard) < _WORDS_BEFORE_FADING:
+        return False
+    whole = [word.spoken.term for word in sentence.words]
+    return whole == [*heard, evidence.sequels.get(heard[-1])]
 
 
 def _reason(meaning: Meaning, confidence: float, threshold: float, fault: str | None) -> str | None:

@@ -47,6 +47,25 @@ def places_of(nodes: Sequence[Node], numbers: Container[Term]) -> list[Place]:
     return [_place_of(node, n in lengthening, continuing[n]) for n, node in enumerate(nodes)]
 
 
+def foregone_sequels(nodes: Sequence[Node]) -> dict[Term, Term]:
+    """The words that only one word can ever follow, and must: "milk" after "skimmed".
+
+    A number is never taken as foregone.
+    """
+    forced = [
+        next(iter(node.arcs))
+        if len(node.arcs) == 1 and not node.borrowed and math.isinf(node.final_cost)
+        else None
+        for node in nodes
+    ]
+    sequels: dict[Term, Term | None] = {}
+    for node in nodes:
+        for term, (target, _) in node.arcs.items():
+            if sequels.setdefault(term, forced[target]) != forced[target]:
+                sequels[term] = None
+    return {term: sequel for term, sequel in sequels.items() if sequel and not is_number(sequel)}
+
+
 def _place_of(node: Node, may_lengthen: bool, may_continue: bool) -> Place:
     if math.isinf(node.final_cost):
         return Place.UNFINISHED

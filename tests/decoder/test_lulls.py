@@ -80,6 +80,22 @@ def test_notice_is_given_of_a_result_and_seldom_otherwise(request, grammar, text
     assert np.mean(notices[: 50 + len(said(text)) // 160]) < 0.1
 
 
+@pytest.mark.parametrize("noise", [3e-4, 1e-2])
+@pytest.mark.parametrize(
+    ("grammar", "text"),
+    [("commands", "call anna"), ("four_digits", "two zero four one"), ("directory", "call anna")],
+)
+def test_audio_held_back_for_the_notice_makes_no_result_late(request, grammar, text, noise):
+    recognizer = Recognizer(request.getfixturevalue(grammar))
+    samples, results, feeds = scene(1.0, text, 2.0, noise=noise), [], 0
+    while not results and len(samples):
+        count = 160 * max(1, int(recognizer.notice_s / 0.02))
+        results = of(Result, recognizer.feed(samples[:count]))
+        samples, feeds = samples[count:], feeds + 1
+    assert recognizer.time - results[0].time < 0.021
+    assert feeds < 0.6 * recognizer.time / 0.02
+
+
 def test_lulls_are_measured_against_the_peak():
     frames = np.repeat(np.array([1, 0.1, 0.01], "f4"), [5, 30, 40])[:, None].repeat(3, axis=1)
     lulls, done, reached = Lulls(0.01), 0, []

@@ -67,3 +67,12 @@ def test_a_click_is_not_loud_and_a_tail_never_rises():
     assert peaks[1] == approx(peaks[0], abs=NATS_PER_DB)
     rises = features_of(bands_of(hiss * np.geomspace(1, 1e-3, 8000)))[10:40, :32, 1]
     assert (rises.mean(axis=1) < 0).all()
+
+
+@pytest.mark.parametrize("level", [-40, -20, -1.3, 0, 0.35, 12, 60])
+def test_the_quick_logarithms_and_exponentials_are_those_of_numpy(level):
+    frame = (level + np.random.default_rng(0).normal(0, 2, (1, 40))).astype("f4")
+    exact = frame[0].astype(float) - foreground_shape(frame.astype(float), WIDE)
+    assert Loudness(WIDE).push(frame)[0] == approx(exact[0], abs=2e-5)
+    steady = Foreground(WIDE, np.zeros(40, "f4")).push(frame.repeat(9, axis=0))
+    assert steady[:, 1::2] == approx(0, abs=2e-5)
