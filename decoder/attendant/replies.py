@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from oido.decoder.attendant.surnames import LETTER, Surnames
-from oido.decoder.directory.name_words import NAME, plain
+from oido.decoder.directory.name_words import plain
 from oido.decoder.directory.people import Person
 from oido.decoder.directory.requests import INTRODUCTION
 from oido.decoder.directory.roster import Roster
 from oido.decoder.directory.switchboard import Directory
 from oido.decoder.grammar.meaning import Meaning, Sentence
-from oido.decoder.lexicon.terms import ASIDE
+from oido.decoder.lexicon.terms import ASIDE, NAME
 from oido.decoder.search.places import Ending
 from oido.dialogue import answers
 

@@ -1,9 +1,38 @@
 """Turns the cues of an utterance into the probability that its text is right."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from oido.decoder.confidence.cues import CUE_COUNT
+from oido.decoder.confidence.cues import CLARITY_CUE, CUE_COUNT, NEAREST_RIVAL_CUE, PHONES_CUE
 from oido.dsp.arrays import Arrays, Doubles
+
+NAME_TUNING = "name_tuning"  # an array that a calibration may lack
+_FEWEST_PHONES = 3  # a shorter name pays no more, or it could never be accepted
+_CLEAR_LEAD = 2.0  # in the units of its cue
+_USUAL_CLARITY = 0.8
+
+
+class NameTuning(NamedTuple):
+    """A correction of the log odds of a request by name.
+
+    Among hundreds of names, any short word is near one, and any name is near another.
+    """
+
+    slope: float = 1
+    shift: float = 0
+    ample_phones: float = 0
+    shortness_weight: float = 0  # for each phone fewer than that in the whole request
+    rival_weight: float = 0  # of what the lead over another meaning lacks to be clear
+    clarity_weight: float = 0
+
+    def corrected(self, logit: float, cues: Doubles) -> float:
+        phones = max(_FEWEST_PHONES, math.sinh(cues[PHONES_CUE]))
+        doubt = self.shortness_weight * max(0, self.ample_phones - phones)
+        doubt += self.rival_weight * max(0, _CLEAR_LEAD - cues[NEAREST_RIVAL_CUE])
+        doubt += self.clarity_weight * (_USUAL_CLARITY - cues[CLARITY_CUE])
+        return self.slope * logit + self.shift - doubt
 
 
 class Calibration:
@@ -20,13 +49,19 @@ class Calibration:
             "output_weights": (hidden,),
             "output_bias": (),
         }
+        if NAME_TUNING in arrays:
+            shapes[NAME_TUNING] = (len(NameTuning._fields),)
         if self._cues > CUE_COUNT or any(arrays[n].shape != shapes[n] for n in shapes):
             raise ValueError("the calibration does not fit the cues")
+        self._name_tuning = NameTuning(*map(float, arrays.get(NAME_TUNING, ())))
 
-    def probability(self, cues: Doubles) -> float:
+    def probability(self, cues: Doubles, by_name: bool = False) -> float:
         arrays = self.arrays
         # Beyond what training saw, the fitted curve means nothing.
-        cues = cues[: self._cues].clip(arrays["lowest"], arrays["highest"])
-        hidden = np.tanh(cues @ arrays["hidden_weights"] + arrays["hidden_biases"])
-        logit = cues @ arrays["direct_weights"] + hidden @ arrays["output_weights"]
-        return float(0.5 + 0.5 * np.tanh(0.5 * (logit + arrays["output_bias"])))
+        seen = cues[: self._cues].clip(arrays["lowest"], arrays["highest"])
+        hidden = np.tanh(seen @ arrays["hidden_weights"] + arrays["hidden_biases"])
+        logit = seen @ arrays["direct_weights"] + hidden @ arrays["output_weights"]
+        logit += arrays["output_bias"]
+        if by_name:
+            logit = self._name_tuning.corrected(logit, cues)
+        return 0.5 + 0.5 * math.tanh(0.5 * logit)

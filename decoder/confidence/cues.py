@@ -16,7 +16,7 @@ from oido.decoder.lexicon.terms import UNKNOWN
 from oido.dsp.arrays import Doubles, Floats
 
 CUE_COUNT = 38
-GRAMMAR_SIZE_CUE, NEAREST_RIVAL_CUE = 15, 35
+PHONES_CUE, GRAMMAR_SIZE_CUE, HASTE_CUE, CLARITY_CUE, NEAREST_RIVAL_CUE = 1, 15, 21, 26, 35
 _MISFIT_CUE, _SILENCE_COST_CUE, _BELIEF_CUE = 3, 16, 22
 _LEAST_LEAD_OVER_SILENCE, _LEAST_BELIEF = 3.5, 0.2  # at each step, on average
 _MAX_MARGIN = 40.0

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from oido.decoder.directory import requests
-from oido.decoder.directory.name_words import NAME
 from oido.decoder.grammar.numbers import NUMBER
-from oido.decoder.lexicon.terms import UNKNOWN, Term
+from oido.decoder.lexicon.terms import NAME, UNKNOWN, Term
 
 _LEADS = requests.OPENING, requests.QUESTION, requests.INTRODUCTION
 

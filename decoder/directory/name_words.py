@@ -7,10 +7,9 @@ from itertools import islice, product
 
 from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.dictionary import Dictionary
-from oido.decoder.lexicon.terms import Spoken, Term
+from oido.decoder.lexicon.terms import NAME, Spoken, Term
 from oido.number_words import number_in_words
 
-NAME = "name"  # the role of these words
 _MOST_READINGS = 6
 
 

@@ -6,9 +6,9 @@ from itertools import dropwhile
 from pathlib import Path
 
 from oido.decoder.acoustic.model import Model
-from oido.decoder.directory.name_words import GENERATIONS, NAME, NameWords, plain
+from oido.decoder.directory.name_words import GENERATIONS, NameWords, plain
 from oido.decoder.directory.people import Person
-from oido.decoder.lexicon.terms import Term
+from oido.decoder.lexicon.terms import NAME, Term
 from oido.decoder.models.phone_model import PhoneModel
 from oido.errors import OidoError
 from oido.number_words import is_number_word

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from oido.decoder.acoustic.model import Model
 from oido.decoder.directory.mentions import Mention, mentions_in
-from oido.decoder.directory.name_words import NAME
 from oido.decoder.directory.names import Key, key_of
 from oido.decoder.directory.requests import CANCEL, Requests
 from oido.decoder.directory.roster import Roster
@@ -21,7 +20,7 @@ from oido.decoder.grammar.expression import (
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.grammar.numbers import NUMBER, Numbers
 from oido.decoder.lexicon.dictionary import Dictionary
-from oido.decoder.lexicon.terms import UNKNOWN, Spoken, Term
+from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken, Term
 from oido.decoder.search.places import Ending
 from oido.number_words import digits_of
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from oido.decoder.lexicon.phones import Pronunciation, Unit
 
-# Roles that the search knows of.
+# Roles that the search and the confidence know of.
 FILLER = "filler"  # it makes no difference to what is meant
+NAME = "name"  # a word of a name in a staff list
 UNKNOWN = "aside:unknown"  # it stands for any speech
 ASIDE = "aside:"  # how a role starts if its word may matter, but is not worth waiting for
 

@@ -13,7 +13,7 @@ from oido.decoder.confidence.cues import is_mostly_silence, measure_cues
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.phones import ANY_SOUND, PhoneSet, Unit
 from oido.decoder.lexicon.pronouncer import Language, Pronouncer, Variant
-from oido.decoder.lexicon.terms import UNKNOWN, Spoken, Term
+from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken, Term
 from oido.dsp.arrays import Floats
 from oido.dsp.foreground import Foreground, Loudness
 from oido.dsp.frontend import EMPHASISED_MAGNITUDE, FIRST_FEATURE, FrontEndSettings
@@ -118,7 +118,8 @@ class _Listener:
         cues = measure_cues(model.phones, self._costs.first(steps), model.step_s, words, contest)
         if cues is None or (model.hears_background and is_mostly_silence(cues)):
             return 0.0
-        confidence = model.calibration.probability(cues)
+        by_name = any(word.spoken.term.role == NAME for word in words)
+        confidence = model.calibration.probability(cues, by_name)
         if contest.number_margin < _TOSS_UP_COST:
             return min(confidence, _TOSS_UP_CONFIDENCE)
         return confidence

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from oido.decoder.confidence.calibration import NameTuning
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.letter_to_sound import LetterToSound
 from oido.decoder.lexicon.lexicon import Lexicon
@@ -33,7 +34,10 @@ class _Plan(NamedTuple):
 
 SHIPPED_NETWORK_HOURS = 113.0
 # The trials are harder than real requests, so these numbers were chosen on dev.
-_TUNING = Tuning(slope=1.13, shift=-0.37, rival_weight=0.233, size_weight=0.187)
+_TUNINGS = {
+    "en": Tuning(1.017, -0.233, 0.21, 0.168, 1.0, NameTuning(1.36, -0.1, 4.35, 2.4)),
+    "es": Tuning(1.13, -0.37, 0.233, 0.187, 0.0, NameTuning(1.0, 0.2, 6, 0.9, 1.25, 2)),
+}
 _SHIPPED = {
     "en": _Plan(800, 0.76, {"rule": 4000, "piper": 1400, "kokoro": 149}),
     "es": _Plan(360, 0.24, {"rule": 1800, "kokoro": 600}),
@@ -100,9 +104,9 @@ def train_shipped(corpus: Path, network_hours: float, work: Path, afresh: bool) 
     manifests = [corpus / code / "manifest.tsv" for code in _SHIPPED]
     folder = work / fingerprint(manifests, _SHIPPED, afresh)
     models = train_models(jobs, Backdrop(noises, rooms), network_hours, folder)
-    assert models[0].calibration
-    calibration = tuned(models[0].calibration, _TUNING)
-    return [replace(model, calibration=calibration) for model in models]
+    fitted = models[0].calibration
+    assert fitted
+    return [replace(m, calibration=tuned(fitted, _TUNINGS[m.language_code])) for m in models]
 
 
 def _english(work: Path) -> Language:

@@ -14,6 +14,7 @@ from support import STORED, accepted, hear, of
 
 from oido import ModelError, OidoError
 from oido.decoder import Grammar, load_model
+from oido.decoder.confidence.calibration import NAME_TUNING
 from oido.decoder.models.archive import read_archive, write_archive
 from oido.decoder.models.model_file import save_model
 from oido.events import Result
@@ -54,7 +55,8 @@ def test_any_array_missing_or_of_the_wrong_shape_is_refused(tmp_path):
     header, arrays = read_archive(SHIPPED["es"])
     for name in (n for n in arrays if arrays[n].size > 1 and not n.startswith("acoustics/block")):
         without = {other: arrays[other] for other in arrays if other != name}
-        for broken in (without, without | {name: arrays[name].ravel()[:-1]}):
+        missing = [] if name.endswith(NAME_TUNING) else [without]  # as in older models
+        for broken in (*missing, without | {name: arrays[name].ravel()[:-1]}):
             write_archive(tmp_path / "m", header, broken)
             with pytest.raises(ModelError, match="damaged"):
                 load_model(tmp_path / "m")

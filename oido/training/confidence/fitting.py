@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oido.decoder.confidence.calibration import Calibration
-from oido.decoder.confidence.cues import GRAMMAR_SIZE_CUE, NEAREST_RIVAL_CUE
+from oido.decoder.confidence.calibration import NAME_TUNING, Calibration, NameTuning
+from oido.decoder.confidence.cues import GRAMMAR_SIZE_CUE, HASTE_CUE, NEAREST_RIVAL_CUE
 from oido.dsp.arrays import Doubles
 
 _HIDDEN = 12
@@ -22,6 +22,8 @@ class Tuning(NamedTuple):
     shift: float
     rival_weight: float  # of the lead over the nearest rival
     size_weight: float  # of the grammar's size
+    haste_weight: float  # of the share of very short phones
+    for_names: NameTuning  # comes on top of the rest
 
 
 def tuned(calibration: Calibration, tuning: Tuning) -> Calibration:
@@ -29,7 +31,9 @@ def tuned(calibration: Calibration, tuning: Tuning) -> Calibration:
     direct = tuning.slope * arrays["direct_weights"]
     direct[NEAREST_RIVAL_CUE] += tuning.rival_weight
     direct[GRAMMAR_SIZE_CUE] += tuning.size_weight
+    direct[HASTE_CUE] += tuning.haste_weight
     changed = {
+        NAME_TUNING: np.array(tuning.for_names, float),
         "direct_weights": direct,
         "output_weights": tuning.slope * arrays["output_weights"],
         "output_bias": np.array(tuning.slope * arrays["output_bias"] + tuning.shift),
