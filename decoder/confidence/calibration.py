@@ -5,13 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oido.decoder.confidence.cues import CLARITY_CUE, CUE_COUNT, NEAREST_RIVAL_CUE, PHONES_CUE
+from oido.decoder.confidence.cues import (
+    CLARITY_CUE,
+    CUE_COUNT,
+    NEAREST_RIVAL_CUE,
+    PHONE_BELIEF_CUE,
+    PHONES_CUE,
+)
 from oido.dsp.arrays import Arrays, Doubles
 
 NAME_TUNING = "name_tuning"  # an array that a calibration may lack
 _FEWEST_PHONES = 3  # a shorter name pays no more, or it could never be accepted
 _CLEAR_LEAD = 2.0  # in the units of its cue
 _USUAL_CLARITY = 0.8
+_UNSURE_LOGIT = 2.2  # right nine times in ten
 
 
 class NameTuning(NamedTuple):
@@ -26,13 +33,16 @@ class NameTuning(NamedTuple):
     shortness_weight: float = 0  # for each phone fewer than that in the whole request
     rival_weight: float = 0  # of what the lead over another meaning lacks to be clear
     clarity_weight: float = 0
+    least_sure_belief: float = 0  # in its phones; with less it is never sure, however far ahead
 
     def corrected(self, logit: float, cues: Doubles) -> float:
         phones = max(_FEWEST_PHONES, math.sinh(cues[PHONES_CUE]))
         doubt = self.shortness_weight * max(0, self.ample_phones - phones)
         doubt += self.rival_weight * max(0, _CLEAR_LEAD - cues[NEAREST_RIVAL_CUE])
         doubt += self.clarity_weight * (_USUAL_CLARITY - cues[CLARITY_CUE])
-        return self.slope * logit + self.shift - doubt
+        logit = self.slope * logit + self.shift - doubt
+        is_blurred = cues[PHONE_BELIEF_CUE] < self.least_sure_belief
+        return min(logit, _UNSURE_LOGIT) if is_blurred else logit
 
 
 class Calibration:

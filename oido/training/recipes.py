@@ -35,8 +35,8 @@ class _Plan(NamedTuple):
 SHIPPED_NETWORK_HOURS = 113.0
 # The trials are harder than real requests, so these numbers were chosen on dev.
 _TUNINGS = {
-    "en": Tuning(1.017, -0.233, 0.21, 0.168, 1.0, NameTuning(1.36, -0.1, 4.35, 2.4)),
-    "es": Tuning(1.13, -0.37, 0.233, 0.187, 0.0, NameTuning(1.0, 0.2, 6, 0.9, 1.25, 2)),
+    "en": Tuning(1.017, -0.233, 0.21, 0.168, 1.0, NameTuning(1.36, -0.1, 4.35, 2.4, 0, 0, 0.28)),
+    "es": Tuning(1.13, -0.37, 0.233, 0.187, 0.0, NameTuning(1.0, 0.2, 6, 0.9, 1.25, 2, 0.28)),
 }
 _SHIPPED = {
     "en": _Plan(800, 0.76, {"rule": 4000, "piper": 1400, "kokoro": 149}),

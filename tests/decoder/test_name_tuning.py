@@ -9,7 +9,13 @@ from support import STAFF, hear, of, scene
 
 from oido.decoder import Grammar
 from oido.decoder.confidence.calibration import NAME_TUNING, Calibration, NameTuning
-from oido.decoder.confidence.cues import CLARITY_CUE, CUE_COUNT, NEAREST_RIVAL_CUE, PHONES_CUE
+from oido.decoder.confidence.cues import (
+    CLARITY_CUE,
+    CUE_COUNT,
+    NEAREST_RIVAL_CUE,
+    PHONE_BELIEF_CUE,
+    PHONES_CUE,
+)
 from oido.events import Result
 
 
@@ -22,6 +28,14 @@ def test_a_short_name_a_close_rival_and_a_blur_each_cost(phones, lead, clarity, 
     cues[[PHONES_CUE, NEAREST_RIVAL_CUE, CLARITY_CUE]] = math.asinh(phones), lead, clarity
     assert NameTuning(2, 1, 5, 2, 2, 4).corrected(3, cues) == pytest.approx(expected)
     assert NameTuning().corrected(3, cues) == 3
+
+
+def test_a_name_that_is_hardly_heard_is_never_sure():
+    cues, tuning = np.zeros(CUE_COUNT), NameTuning(least_sure_belief=0.3)
+    cues[PHONE_BELIEF_CUE] = 0.25
+    assert (tuning.corrected(9, cues), tuning.corrected(1, cues)) == (2.2, 1)
+    cues[PHONE_BELIEF_CUE] = 0.35
+    assert tuning.corrected(9, cues) == 9
 
 
 def test_it_applies_to_names_and_not_to_numbers(english):
