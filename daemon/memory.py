@@ -6,13 +6,18 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_LARGE_BYTES = 1 << 20
 
 
-def use_one_heap() -> None:
-    """glibc would reserve 64 MB of addresses for each thread, which counts against a cap."""
+def keep_heap_small() -> None:
     with suppress(AttributeError):
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+        set_option = ctypes.CDLL(None).mallopt
+        # glibc would reserve 64 MB of addresses for each thread, which counts against a cap,
+        set_option(_M_ARENA_MAX, 1)
+        # and would keep for good the megabytes that one long utterance needed.
+        set_option(_M_MMAP_THRESHOLD, _LARGE_BYTES)
+        set_option(_M_TRIM_THRESHOLD, 2 * _LARGE_BYTES)
 
 
 @contextmanager

@@ -43,7 +43,7 @@ _log = logging.getLogger("oido")
 class Service:
     def __init__(self, read_settings: Callable[[], Settings]) -> None:
         """`read_settings` is called again at each reload."""
-        memory.use_one_heap()
+        memory.keep_heap_small()
         self._read_settings = read_settings
         self._stopping = self._reloading = self._was_ready = False
         self._notifier = Notifier()
