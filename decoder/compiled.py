@@ -24,7 +24,7 @@ from oido.decoder.grammar.tags import TagInterpreter
 from oido.decoder.grammar.word_graph import Node, build_word_graph
 from oido.decoder.grammar.words import split_words
 from oido.decoder.lexicon.dictionary import Dictionary, read_dictionary
-from oido.decoder.lexicon.terms import FILLER, Spoken, Term
+from oido.decoder.lexicon.terms import FILLER, NAME, Spoken, Term
 from oido.decoder.models.model_file import load_model
 from oido.decoder.search._search import PackedGraph
 from oido.decoder.search.graph import Layout
@@ -50,6 +50,7 @@ class SearchSpace:
     graph: PackedGraph
     vocabulary: tuple[Spoken, ...]  # by the numbers that the graph gives its words
     word_count: int
+    name_count: int
     sequels: dict[Term, Term]  # for each word that leaves no choice of the next
     interpreter: Interpreter
     directory: "Directory | None"
@@ -256,6 +257,7 @@ class Grammar:
             graph=PackedGraph(graph),
             vocabulary=tuple(graph.vocabulary),
             word_count=len({term.text for term in spoken}),
+            name_count=sum(term.role == NAME for term in spoken),
             sequels=foregone_sequels(nodes),
             interpreter=self._interpreter,
             directory=self._directory,

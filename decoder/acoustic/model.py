@@ -41,6 +41,7 @@ class Contest(NamedTuple):
     # How much dearer each sentence with another meaning is, valid or not; it may be cheaper.
     rival_costs: Sequence[float] = ()
     number_margin: float = float("inf")  # over the next that has another number in it
+    grammar_names: int = 0  # those of its words that are in a staff list
 
 
 class Listener(Protocol):

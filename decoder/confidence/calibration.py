@@ -16,6 +16,7 @@ from oido.dsp.arrays import Arrays, Doubles
 
 NAME_TUNING = "name_tuning"  # an array that a calibration may lack
 _FEWEST_PHONES = 3  # a shorter name pays no more, or it could never be accepted
+_FEW_NAMES, _MANY_NAMES = 20, 250  # first names and surnames; among few, shortness costs nothing
 _CLEAR_LEAD = 2.0  # in the units of its cue
 _USUAL_CLARITY = 0.8
 _UNSURE_LOGIT = 2.2  # right nine times in ten
@@ -35,9 +36,10 @@ class NameTuning(NamedTuple):
     clarity_weight: float = 0
     least_sure_belief: float = 0  # in its phones; with less it is never sure, however far ahead
 
-    def corrected(self, logit: float, cues: Doubles) -> float:
+    def corrected(self, logit: float, cues: Doubles, names: int) -> float:
         phones = max(_FEWEST_PHONES, math.sinh(cues[PHONES_CUE]))
-        doubt = self.shortness_weight * max(0, self.ample_phones - phones)
+        crowding = min(1, math.log(max(1, names / _FEW_NAMES), _MANY_NAMES / _FEW_NAMES))
+        doubt = crowding * self.shortness_weight * max(0, self.ample_phones - phones)
         doubt += self.rival_weight * max(0, _CLEAR_LEAD - cues[NEAREST_RIVAL_CUE])
         doubt += self.clarity_weight * (_USUAL_CLARITY - cues[CLARITY_CUE])
         logit = self.slope * logit + self.shift - doubt
@@ -65,13 +67,14 @@ class Calibration:
             raise ValueError("the calibration does not fit the cues")
         self._name_tuning = NameTuning(*map(float, arrays.get(NAME_TUNING, ())))
 
-    def probability(self, cues: Doubles, by_name: bool = False) -> float:
+    def probability(self, cues: Doubles, names: int = 0) -> float:
+        """`names` is the size of the staff list, if the request is for one of its names."""
         arrays = self.arrays
         # Beyond what training saw, the fitted curve means nothing.
         seen = cues[: self._cues].clip(arrays["lowest"], arrays["highest"])
         hidden = np.tanh(seen @ arrays["hidden_weights"] + arrays["hidden_biases"])
         logit = seen @ arrays["direct_weights"] + hidden @ arrays["output_weights"]
         logit += arrays["output_bias"]
-        if by_name:
-            logit = self._name_tuning.corrected(logit, cues)
+        if names:
+            logit = self._name_tuning.corrected(logit, cues, names)
         return 0.5 + 0.5 * math.tanh(0.5 * logit)

@@ -53,6 +53,7 @@ class Evidence:
     sentences: list[Path]  # the complete ones, cheapest first
     committed: list[str]
     grammar_words: int
+    grammar_names: int
     sequels: Mapping[Term, Term]  # for each word that leaves no choice of the next
 
 
@@ -94,6 +95,7 @@ def judge(
             evidence.grammar_words,
             [rival.path.cost - path.cost for rival in rivals],
             _cost_of_another_number(path, rivals) - cost,
+            evidence.grammar_names,
         )
         if path.outputs()[: len(evidence.committed)] == evidence.committed:
             confidence = 0.0

@@ -119,7 +119,7 @@ class _Listener:
         if cues is None or (model.hears_background and is_mostly_silence(cues)):
             return 0.0
         by_name = any(word.spoken.term.role == NAME for word in words)
-        confidence = model.calibration.probability(cues, by_name)
+        confidence = model.calibration.probability(cues, contest.grammar_names if by_name else 0)
         if contest.number_margin < _TOSS_UP_COST:
             return min(confidence, _TOSS_UP_CONFIDENCE)
         return confidence

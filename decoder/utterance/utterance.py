@@ -123,6 +123,7 @@ class Utterance:
             sentences=[self._traced(sentence) for sentence in self._search.sentences()],
             committed=[word.word for word in self._transcript.committed],
             grammar_words=self._grammar.space.word_count,
+            grammar_names=self._grammar.space.name_count,
             sequels=self._grammar.space.sequels,
         )
         fault = "interrupted" if interrupted or self.is_tail else self._fault(evidence.best)

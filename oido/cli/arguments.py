@@ -31,7 +31,7 @@ def build_parser() -> _Parser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     _demo(command("demo", "play bundled recordings through the daemon to the switchboard"))
-    command("benchmark", "measure how many calls this machine can take")
+    command("benchmark", "keep one core busy for some seconds, to see how many calls it can take")
     _serve(command("serve", "recognise a microphone, file, pipe or calls, and publish events"))
     _recognize(command("recognize", "recognise recordings and print what was said"))
     listen = _client(command("listen", "show what a running daemon hears"))
@@ -147,7 +147,10 @@ def _demo(parser: _Parser) -> None:
 def _serve(parser: _Parser) -> None:
     _recognition(parser, "four digits")
     add = parser.add_argument
-    add("--input", help="mic (default), mic:NAME, a file, - for 16-bit mono, or none")
+    add(
+        "--input",
+        help="mic (default), mic:NAME, a file (at its own pace), - for 16-bit mono, or none",
+    )
     add(
         "--rate",
         type=ranged(int, *RANGES["rate"]),

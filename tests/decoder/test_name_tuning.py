@@ -26,16 +26,22 @@ from oido.events import Result
 def test_a_short_name_a_close_rival_and_a_blur_each_cost(phones, lead, clarity, expected):
     cues = np.zeros(CUE_COUNT)
     cues[[PHONES_CUE, NEAREST_RIVAL_CUE, CLARITY_CUE]] = math.asinh(phones), lead, clarity
-    assert NameTuning(2, 1, 5, 2, 2, 4).corrected(3, cues) == pytest.approx(expected)
-    assert NameTuning().corrected(3, cues) == 3
+    assert NameTuning(2, 1, 5, 2, 2, 4).corrected(3, cues, 400) == pytest.approx(expected)
+    assert NameTuning().corrected(3, cues, 400) == 3
+
+
+@pytest.mark.parametrize(("names", "expected"), [(2, 3), (20, 3), (71, 1), (250, -1), (9000, -1)])
+def test_shortness_costs_more_the_longer_the_list(names, expected):
+    tuning, cues = NameTuning(ample_phones=5, shortness_weight=2), np.zeros(CUE_COUNT)
+    assert tuning.corrected(3, cues, names) == pytest.approx(expected, abs=0.02)
 
 
 def test_a_name_that_is_hardly_heard_is_never_sure():
     cues, tuning = np.zeros(CUE_COUNT), NameTuning(least_sure_belief=0.3)
     cues[PHONE_BELIEF_CUE] = 0.25
-    assert (tuning.corrected(9, cues), tuning.corrected(1, cues)) == (2.2, 1)
+    assert (tuning.corrected(9, cues, 400), tuning.corrected(1, cues, 400)) == (2.2, 1)
     cues[PHONE_BELIEF_CUE] = 0.35
-    assert tuning.corrected(9, cues) == 9
+    assert tuning.corrected(9, cues, 400) == 9
 
 
 def test_it_applies_to_names_and_not_to_numbers(english):

@@ -43,7 +43,7 @@ class _Recorder(Calibration):
     def __init__(self) -> None:
         self.shown: list[Doubles] = []
 
-    def probability(self, cues: Doubles, by_name: bool = False) -> float:
+    def probability(self, cues: Doubles, names: int = 0) -> float:
         self.shown.append(cues)
         return 1.0
 
