@@ -120,7 +120,7 @@ def delay_of(result: dict[str, Any], began: float) -> float:
 
 def calls_table() -> None:
     rows, voices = [], callers(pause_s=0.6)
-    for count in (1, 10, 100, 200, 300):
+    for count in (1, 10, 100, 200, 300, 400):
         with daemon(*_PORTS) as served:
             os.sched_setaffinity(served.process.pid, {max(os.sched_getaffinity(0))})
             done = run(served, count, voices)
