@@ -126,8 +126,9 @@ cdef class LevelRemover:
         cdef const float *powers = self.meter.powers
         cdef float trail[MAX_BANDS]
         cdef float rise, floor = self.floor
-        for gap in range(TRAIL_GAP_FRAMES if frames == 1 else 0):
-            memcpy(self.trails[gap], powers, count * sizeof(float))
+        if frames == 1:
+            for gap in range(TRAIL_GAP_FRAMES):
+                memcpy(self.trails[gap], powers, count * sizeof(float))
         for i in range(count):
             trail[i] = oldest[i] + <float>1e-30
             oldest[i] = TRAIL_DECAY * latest[i] + (1 - TRAIL_DECAY) * powers[i]

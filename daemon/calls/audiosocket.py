@@ -8,7 +8,7 @@ HANG_UP, NAME, KEY, ERROR = 0x00, 0x01, 0x03, 0xFF
 RATES_HZ = dict(enumerate((8000, 12000, 16000, 24000, 32000, 44100, 48000, 96000, 192000), 0x10))
 _HEADER_BYTES = 3
 _NAME_BYTES = 16
-_MOST_JOINED_BYTES = 3520
+_MOST_JOINED_BYTES = 3520  # at 8 kHz, a call's longest rest and one frame more
 
 HANG_UP_FRAME = bytes(_HEADER_BYTES)
 AUDIO_HEADER = b"\x10\x01\x40"  # of 20 ms at 8 kHz

@@ -36,10 +36,11 @@ def pool_costs(const float[:, ::1] costs, const int[::1] members, const int[::1]
             for member in range(first, state_ends[s]):
                 best = min(row[members[member]], best)
             pooled[t, s] = best
-            for member in range(first, state_ends[s] if best < SHOWING_COST else 0):
-                cost = row[members[member]] * <float>UNITS_PER_COST
-                shares[t, state_phones[s]] += likelihoods[
-                    min(<unsigned>SHOWING_COST * UNITS_PER_COST, <unsigned><int>cost)]
+            if best < SHOWING_COST:
+                for member in range(first, state_ends[s]):
+                    cost = row[members[member]] * <float>UNITS_PER_COST
+                    shares[t, state_phones[s]] += likelihoods[
+                        min(<unsigned>SHOWING_COST * UNITS_PER_COST, <unsigned><int>cost)]
             first = state_ends[s]
     return least, summed
 

@@ -77,13 +77,13 @@ class EndDetector:
         """How soon the end could come, if nothing more were said. `calm_s` is the present lull."""
         hurries = self._heeds_lulls and self._watch.ending in _HURRIED
         wait_s = LULLS_S[0] if hurries else DIGIT_GAP_S
-        by_rules_s = self._watch.steps_to_spare() * self._step_s
+        soonest_s = self._watch.steps_to_spare() * self._step_s
         if calm_s < LULLS_S[-1]:
-            by_rules_s = min(by_rules_s, wait_s - calm_s)
+            soonest_s = min(soonest_s, wait_s - calm_s)
         # In noise there is no lull, and the first sign is that the search nears the last sound.
-        if by_rules_s > _LEAST_NOISY_WAIT_S and self._search.last_words(0, _NEARLY_LAST_STATES):
+        if soonest_s > _LEAST_NOISY_WAIT_S and self._search.last_words(0, _NEARLY_LAST_STATES):
             return _LEAST_NOISY_WAIT_S
-        return max(0, by_rules_s)
+        return max(0, soonest_s)
 
     def is_in_last_sound(self) -> bool:
         """Whether a lull now would leave nothing to wait for, as a number or a name would."""

@@ -35,8 +35,32 @@ class _Plan(NamedTuple):
 SHIPPED_NETWORK_HOURS = 113.0
 # The trials are harder than real requests, so these numbers were chosen on dev.
 _TUNINGS = {
-    "en": Tuning(1.017, -0.233, 0.21, 0.168, 1.0, NameTuning(1.36, -0.1, 4.35, 2.4, 0, 0, 0.28)),
-    "es": Tuning(1.13, -0.37, 0.233, 0.187, 0.0, NameTuning(1.0, 0.2, 6, 0.9, 1.25, 2, 0.28)),
+    "en": Tuning(
+        slope=1.017,
+        shift=-0.233,
+        rival_weight=0.21,
+        size_weight=0.168,
+        haste_weight=1.0,
+        for_names=NameTuning(
+            slope=1.36, shift=-0.1, ample_phones=4.35, shortness_weight=2.4, least_sure_belief=0.28
+        ),
+    ),
+    "es": Tuning(
+        slope=1.13,
+        shift=-0.37,
+        rival_weight=0.233,
+        size_weight=0.187,
+        haste_weight=0.0,
+        for_names=NameTuning(
+            slope=1.0,
+            shift=0.2,
+            ample_phones=6,
+            shortness_weight=0.9,
+            rival_weight=1.25,
+            clarity_weight=2,
+            least_sure_belief=0.28,
+        ),
+    ),
 }
 _SHIPPED = {
     "en": _Plan(800, 0.76, {"rule": 4000, "piper": 1400, "kokoro": 149}),
