@@ -22,6 +22,9 @@ __all__ = [
 
 WIRE_VERSION = 1
 MAIN_STREAM = "main"  # the daemon's own input, as against a call
+ACCEPT, CONFIRM, REJECT = "accept", "confirm", "reject"
+SURE_CONFIDENCE = 0.95
+UNSURE = "unsure"  # the one rule of `CONFIRM` that a client's own threshold may overrule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +92,11 @@ class Alternative:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Event):
-    """The end of an utterance. Act on it only if `accepted`; otherwise `reason` says why not."""
+    """The end of an utterance. Act on it only if `accepted`; otherwise `reason` says why not.
+
+    `decision` is accept, confirm or reject, and `rule` names what kept it from being accept.
+    Where they are not given, as by an older daemon, they follow from the other fields.
+    """
 
     topic = "result"
     utterance: int
@@ -100,6 +107,22 @@ class Result(Event):
     nbest: list[Alternative] = field(default_factory=list)
     slots: dict[str, Any] = field(default_factory=dict)
     reason: str | None = None
+    decision: str = ""
+    rule: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decision:
+            return
+        if not self.accepted:
+            vars(self).update(decision=REJECT, rule=self.rule or self.reason)
+        elif self.confidence < SURE_CONFIDENCE:
+            vars(self).update(decision=CONFIRM, rule=self.rule or UNSURE)
+        else:
+            vars(self).update(decision=ACCEPT)
+
+    def is_sure(self, least_confidence: float = SURE_CONFIDENCE) -> bool:
+        """Return whether to act without asking. No threshold overrules a rule that always asks."""
+        return self.accepted and self.rule in (None, UNSURE) and self.confidence >= least_confidence
 
 
 @dataclass(frozen=True, kw_only=True)
