@@ -17,14 +17,14 @@ from oido.training.confidence.trials import run_trials
 from oido.training.corpus.examples import Example
 from oido.training.hmm.discrete import train_discrete
 from oido.training.hmm.gaussians import GaussianSettings, train_gaussians, widened
-from oido.training.hmm.labelling import label
+from oido.training.hmm.labelling import label, label_cached
 from oido.training.hmm.shortlists import with_shortlists
 from oido.training.progress import report
 from oido.training.synthesis.speaking import SYNTHETIC_SPEAKER
 
 _MAX_TRIAL_GRAMMARS = 2000
 _LEAST_HELD_OUT = 20
-_PROLIFIC_SPEAKER_S = 180
+_PROLIFIC_SPEAKER_S, _PROLIFIC_SHARE = 180, 0.02
 _FIRST_COURSE_SHARE = 0.2  # of the hours, when the network starts from nothing
 _MOST_NOISE_VARIETY = 40
 
@@ -57,7 +57,9 @@ def train_models(
     ]
     if network_hours:
         shares = [job.share for job in jobs]
-        models = _train_networks(models, taught, shares, taught_backdrop, network_hours, folder)
+        models = _train_networks(
+            models, taught, held_out, shares, taught_backdrop, network_hours, folder
+        )
     if not calibrate:
         return models
     trials = []
@@ -72,17 +74,16 @@ def train_models(
 def hold_out(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
     """Split off speech for the calibration, since a model is too sure of what it was taught.
 
-    Whole speakers where they are many and brief; a few recordings of each prolific one.
+    Whole speakers, but only a few recordings of one who is a large part of the corpus.
     """
     speaker_s: Counter[str] = Counter()
     for example in examples:
         speaker_s[example.speaker] += round(example.duration_s)
+    prolific_s = max(_PROLIFIC_SPEAKER_S, _PROLIFIC_SHARE * speaker_s.total())
     taught: list[Example] = []
     held_out: list[Example] = []
     for index, example in enumerate(examples):
-        if example.speaker.startswith(SYNTHETIC_SPEAKER) or (
-            speaker_s[example.speaker] > _PROLIFIC_SPEAKER_S
-        ):
+        if example.speaker.startswith(SYNTHETIC_SPEAKER) or speaker_s[example.speaker] > prolific_s:
             held = index % 25 == 0
         else:
             held = zlib.crc32(example.speaker.encode()) % 12 == 0
@@ -124,6 +125,7 @@ def _first_model(job: Job, examples: Sequence[Example], folder: Path) -> PhoneMo
 def _train_networks(
     models: list[PhoneModel],
     taught: Sequence[Sequence[Example]],
+    held_out: Sequence[Sequence[Example]],
     shares: Sequence[float],
     backdrop: Backdrop,
     hours: float,
@@ -137,10 +139,17 @@ def _train_networks(
     surroundings = Surroundings(backdrop, variety, np.random.default_rng(0))
     first_hours = 0 if isinstance(models[0].acoustics, NeuralNet) else _FIRST_COURSE_SHARE * hours
     for number, course_hours in enumerate(filter(None, (first_hours, hours - first_hours))):
-        tasks = [
-            Task(model.language_code, label(examples, model), share)
-            for model, examples, share in zip(models, taught, shares, strict=True)
-        ]
+        # Only the second course's alignments depend on how long the first was.
+        name = f"labels-{hours:g}h" if number else "labels"
+        tasks, unseen = (
+            [
+                Task(
+                    m.language_code, label_cached(own, m, folder / f"{name}-{part}-{n}.npz"), share
+                )
+                for n, (m, own, share) in enumerate(zip(models, examples, shares, strict=True))
+            ]
+            for part, examples in (("taught", taught), ("held-out", held_out))
+        )
         course = Course(course_hours, number, folder / f"network-{hours:g}h-{number}.pt")
-        models = train_network(models, tasks, surroundings, course)
+        models = train_network(models, tasks, unseen, surroundings, course)
     return models

@@ -32,7 +32,7 @@ class _Plan(NamedTuple):
     synthetic: dict[str, int]  # recordings by each synthesiser
 
 
-SHIPPED_NETWORK_HOURS = 113.0
+SHIPPED_NETWORK_HOURS = 420.0
 # The trials are harder than real requests, so these numbers were chosen on dev.
 _TUNINGS = {
     "en": Tuning(
@@ -63,8 +63,8 @@ _TUNINGS = {
     ),
 }
 _SHIPPED = {
-    "en": _Plan(800, 0.76, {"rule": 4000, "piper": 1400, "kokoro": 149}),
-    "es": _Plan(360, 0.24, {"rule": 1800, "kokoro": 600}),
+    "en": _Plan(800, 0.87, {"rule": 4000, "piper": 1400}),
+    "es": _Plan(360, 0.13, {"rule": 1800, "kokoro": 300}),
 }
 
 

@@ -15,7 +15,7 @@ from oido.training.corpus.examples import Example
 from oido.training.hmm.labelling import SILENT_STATE, Labelled
 
 _TIGHT_SHARE = 0.11
-_MOST_LOST_STATES = 4
+_MOST_LOST_STATES, _MOST_MUTED_STATES = 4, 6
 _HOP = FrontEndSettings.hop_samples * WIDE_RATE_HZ // RATE_HZ
 _OVERHANG = FrontEndSettings.window_samples * WIDE_RATE_HZ // RATE_HZ - _HOP
 
@@ -43,6 +43,21 @@ def cut_words(
         np.pad(samples, padding * _HOP),
         np.pad(item.states[start:end], padding, constant_values=SILENT_STATE),
     )
+
+
+def join_words(items: Sequence[Labelled], chance: Chance) -> tuple[Floats, Ints]:
+    """Return the samples and states of whole recordings said in a row, with short pauses."""
+    sounds, states = [], []
+    for item in items:
+        start, end = item.spans[0, 0], item.spans[-1, 1]
+        sound = np.pad(item.example.stored.astype(np.float32), (0, _HOP))[start * _HOP : end * _HOP]
+        pauses = chance.integers(1, 16, 2)
+        sounds.append(
+            np.pad(sound * (chance.uniform(0.6, 1) / (sound.std() + 1e-6)), pauses * _HOP)
+        )
+        states.append(np.pad(item.states[start:end], pauses, constant_values=SILENT_STATE))
+    samples = np.pad(0.05 * np.concatenate(sounds), (0, _OVERHANG))
+    return samples.astype(np.float32), np.concatenate(states)
 
 
 def splice(runs: Sequence[tuple[Labelled, int, int]]) -> Labelled:
@@ -101,7 +116,7 @@ def gate_words(samples: Floats, states: Ints, chance: Chance) -> tuple[Floats, I
         loud = start + np.flatnonzero(levels[start:end] >= ratio * levels[start:end].max())
         sounding[start:end] = True
         for edge in slice(start, loud[0]), slice(loud[-1] + 1, end):
-            if len(_passed(states[edge])) <= _MOST_LOST_STATES:
+            if len(_passed(states[edge])) <= _MOST_MUTED_STATES:
                 sounding[edge] = False
                 kept[edge][FRAMES_PER_STEP:] = (
                     states[edge][FRAMES_PER_STEP:] != states[edge][:-FRAMES_PER_STEP]

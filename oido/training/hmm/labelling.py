@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from oido.decoder.models.phone_model import PhoneModel
 from oido.dsp.arrays import Ints
 from oido.dsp.frontend import FrontEnd
 from oido.dsp.resample import WIDE_RATE_HZ
+from oido.files.atomic import replacing
 from oido.training.corpus.examples import Example
 from oido.training.hmm.features import cepstra_of
 from oido.training.hmm.occupancy import by_viterbi
@@ -49,6 +51,25 @@ def network_phones(gaussian_phones: PhoneSet) -> PhoneSet:
         silent | {p: list(map(renumber, trees)) for p, trees in spoken.items()},
         [sorted(question) for question in gaussian_phones.questions],
     )
+
+
+def label_cached(examples: Sequence[Example], model: PhoneModel, path: Path) -> list[Labelled]:
+    """As `label`, but the result is stored at `path`, and read from there the next time."""
+    if not path.exists():
+        numbers = {example: number for number, example in enumerate(examples)}
+        labelled = label(examples, model)
+        with replacing(path) as file:
+            np.savez(
+                file,
+                sizes=[(numbers[i.example], len(i.states), len(i.spans)) for i in labelled],
+                states=np.concatenate([item.states for item in labelled]),
+                spans=np.concatenate([item.spans for item in labelled]),
+            )
+    with np.load(path) as stored:
+        kept, frames, words = stored["sizes"].T
+        states = np.split(stored["states"], frames.cumsum()[:-1])
+        spans = np.split(stored["spans"], words.cumsum()[:-1])
+    return [Labelled(examples[n], *own) for n, *own in zip(kept, states, spans, strict=True)]
 
 
 def label(examples: Sequence[Example], model: PhoneModel) -> list[Labelled]:

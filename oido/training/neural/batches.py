@@ -12,7 +12,7 @@ from oido.dsp.arrays import Floats, Ints
 from oido.dsp.foreground import CHANNELS, NATS_PER_DB, Foreground, Loudness
 from oido.dsp.frontend import FIRST_FEATURE, MAGNITUDE, FrontEnd, FrontEndSettings
 from oido.dsp.normalise import FLOOR
-from oido.training.augment.excerpts import clip_edges, cut_words, gate_words
+from oido.training.augment.excerpts import clip_edges, cut_words, gate_words, join_words
 from oido.training.augment.signals import Chance, change_speed, trail_off
 from oido.training.augment.spectra import mask, reshape_spectrum
 from oido.training.augment.surroundings import Surroundings
@@ -29,8 +29,10 @@ _TALK_ONLY_SHARE = 0.025
 _TALK_SHARE = 0.18
 _FADING_SHARE = 0.15
 _CLIPPED_SHARE, _GATED_SHARE = 0.08, 0.08
-# How often a synthesiser's recordings are drawn, against real ones of that length.
-_SYNTHETIC_WEIGHTS = {"synthetic-rule": 0.15, "synthetic-piper": 0.45, "synthetic-kokoro": 1.2}
+_JOINED_SHARE, _GATED_SHARE_OF_JOINED = 0.3, 0.35  # of the recordings of one word
+_DIGIT_WEIGHT = 8  # against other words, or hours of read sentences would crowd the digits out
+# Of a language's excerpts, if it has speech by that synthesiser.
+_SYNTHETIC_SHARES = {"synthetic-rule": 0.05, "synthetic-piper": 0.05, "synthetic-kokoro": 0.33}
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Batches:
         self._seed = seed
         self._items = [(number, item) for number, t in enumerate(tasks) for item in t.labelled]
         self._cumulative = np.concatenate([task.share * _chances(task) for task in tasks]).cumsum()
+        self._lone_words = [[i for i in task.labelled if _is_real_word(i)] for task in tasks]
 
     def __getitem__(self, index: int) -> Batch:
         """Each excerpt is padded as the recogniser does when a stream ends. The last is cut off."""
@@ -78,7 +81,7 @@ class Batches:
         while start < steps:
             place = self._cumulative.searchsorted(chance.random() * self._cumulative[-1])
             task, item = self._items[place]
-            own_features, own_states = self._excerpt(item, chance)
+            own_features, own_states = self._excerpt(task, item, chance)
             end = min(steps, start + DELAY_STEPS + len(own_states))
             frames = features[start * FRAMES_PER_STEP : end * FRAMES_PER_STEP]
             frames[:] = FLOOR
@@ -89,11 +92,18 @@ class Batches:
             start = end + GAP_STEPS
         return Batch(features, ages, states, tasks)
 
-    def _excerpt(self, item: Labelled, chance: Chance) -> tuple[Floats, Ints]:
+    def _excerpt(self, task: int, item: Labelled, chance: Chance) -> tuple[Floats, Ints]:
         """Return the frames, and a state for each of their steps and of the tail's."""
         talk = chance.random() < _TALK_SHARE
-        samples, states = cut_words(item, *_choose_words(item, chance), chance, roomy=talk)
-        if chance.random() < _GATED_SHARE:
+        gated_share = _GATED_SHARE
+        if _is_real_word(item) and chance.random() < _JOINED_SHARE and not talk:
+            lone = self._lone_words[task]
+            others = [lone[n] for n in chance.integers(len(lone), size=chance.integers(1, 4))]
+            samples, states = join_words([*others, item], chance)
+            gated_share = _GATED_SHARE_OF_JOINED
+        else:
+            samples, states = cut_words(item, *_choose_words(item, chance), chance, roomy=talk)
+        if chance.random() < gated_share:
             samples, states = gate_words(samples, states, chance)
         if chance.random() < _FADING_SHARE and not talk:
             samples = trail_off(samples, chance)
@@ -110,7 +120,7 @@ class Batches:
         sound = self._surroundings.apply(samples, chance, talk)
         frames = FrontEnd(FRONT_END, sound.rate_hz).push(sound.samples)
         # Repeating or dropping frames changes the tempo and leaves the voice alone.
-        kept = np.arange(0, len(frames), np.exp(chance.uniform(-0.18, 0.3))).astype(int)
+        kept = np.arange(0, len(frames), np.exp(chance.uniform(-0.28, 0.26))).astype(int)
         frames = frames[kept]
         sources = np.round((kept[::FRAMES_PER_STEP] + 0.5) * speed).astype(int)
         states = states[np.minimum(sources, len(states) - 1)]
@@ -132,6 +142,10 @@ def _silent(states: Ints) -> Ints:
     return np.full_like(states, SILENT_STATE)
 
 
+def _is_real_word(item: Labelled) -> bool:
+    return len(item.spans) == 1 and item.example.speaker not in _SYNTHETIC_SHARES
+
+
 def _chances(task: Task) -> np.ndarray:
     """Favour numbers and the voices of which there is little; each recording by its length."""
     digits = set(NUMBER_WORDS.get(task.language_code, [])[:10])
@@ -144,10 +158,17 @@ def _chances(task: Task) -> np.ndarray:
         example = item.example
         rarity = min(1.0, (speaker_s[example.speaker] / 60) ** -0.3)
         digit_share = sum(word in digits for word in example.words) / len(example.words)
-        weight = _SYNTHETIC_WEIGHTS.get(example.speaker, rarity * (1 + 2 * digit_share))
+        is_synthetic = example.speaker in _SYNTHETIC_SHARES
+        weight = 1 if is_synthetic else rarity * (1 + _DIGIT_WEIGHT * digit_share**2)
         weight *= 1 + 6 * sum(word in close for word in example.words) / len(example.words)
         weights.append(weight * max(1, example.duration_s / 2.2))
-    return np.asarray(np.array(weights) / sum(weights))
+    chances = np.array(weights)
+    speakers = np.array([item.example.speaker for item in task.labelled])
+    shares = {name: share for name, share in _SYNTHETIC_SHARES.items() if name in speaker_s}
+    groups = [(speakers == name, share) for name, share in shares.items()]
+    for members, share in (*groups, (~np.isin(speakers, [*shares]), 1 - sum(shares.values()))):
+        chances[members] *= share / chances[members].sum()
+    return chances
 
 
 def _choose_words(item: Labelled, chance: Chance) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from torch import Tensor
 from torch.nn import functional
 from torch.utils.data import DataLoader
 
@@ -27,12 +28,13 @@ from oido.training.progress import report
 
 _LEARNING_RATE = 2.4e-3
 _WEIGHT_DECAY = 0.05
-_BATCH_STEPS = 4096
+_BATCH_STEPS = 6144
 _LEAST_BATCHES = 40  # a short training gets smaller batches
 _WARM_UP_BATCHES = 50
 _DECAYING_SHARE = 0.7
 _COUNTED_BATCHES = 120  # for the criterion's statistics
-_BATCHES_PER_CHECKPOINT = 100
+_HELD_OUT_BATCHES = 24
+_BATCHES_PER_CHECKPOINT = 400
 _COMPILED_FROM_HOURS = 10  # compiling takes a minute and saves a tenth
 
 
@@ -44,9 +46,16 @@ class Course:
 
 
 def train_network(
-    models: Sequence[PhoneModel], tasks: Sequence[Task], surroundings: Surroundings, course: Course
+    models: Sequence[PhoneModel],
+    tasks: Sequence[Task],
+    held_out: Sequence[Task],
+    surroundings: Surroundings,
+    course: Course,
 ) -> list[PhoneModel]:
-    """Give each task's model a new network. If they have one already, it is trained on."""
+    """Give each task's model a new network. If they have one already, it is trained on.
+
+    Each checkpoint reports the loss on `held_out`, which shows whether more hours would gain.
+    """
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
     all_steps = course.hours * 3600 / FRONT_END.hop_s / FRAMES_PER_STEP
@@ -55,6 +64,8 @@ def train_network(
     prior_shape = _prior_shape(tasks)
     batches = Batches(tasks, surroundings, prior_shape, steps, course.seed)
     sample = [batches[total + n] for n in range(min(_COUNTED_BATCHES, 1 + total // 4))]
+    unseen = Batches(held_out, surroundings, prior_shape, steps, seed=0)
+    test_batches = [unseen[n] for n in range(min(_HELD_OUT_BATCHES, 1 + total // 20))]
     learner = _Learner(models, sample, course.hours >= _COMPILED_FROM_HOURS)
     learner.network.average_statistics_over(total // 10)
     done = learner.resume(course.checkpoint) if course.checkpoint.exists() else 0
@@ -77,9 +88,12 @@ def train_network(
         if number % _BATCHES_PER_CHECKPOINT == 0 or number == total:
             learner.save(course.checkpoint, number)
             minutes_left = (time.monotonic() - began) / (number - done) * (total - number) / 60
+            tested = zip(tasks, learner.test(test_batches), strict=True)
             report(
                 f"Network: {number / total:.0%} of {course.hours:.3g} hours of audio, "
-                f"loss {np.mean(losses):.3f}, {minutes_left:.0f} min to go"
+                f"loss {np.mean(losses):.3f}, held out "
+                + ", ".join(f"{task.language_code} {loss:.3f}" for task, loss in tested)
+                + f"; {minutes_left:.0f} min to go"
             )
             losses.clear()
     return [
@@ -134,8 +148,8 @@ class _Learner:
             last = self._trunk(torch.from_numpy(batch.features), torch.from_numpy(batch.ages))
         logits, gradients, entropy = [], [], 0.0
         for task, criterion in enumerate(self._criteria):
-            own = last.index_select(0, torch.from_numpy(criterion.steps(batch))).float()
-            logits.append(functional.linear(own, *self.network.output_layer(task)))
+            with autocast:
+                logits.append(self._logits(last, batch, task))
             gradient, task_entropy = criterion.gradient(logits[-1].detach(), batch)
             gradients.append(gradient.div_(labelled))
             entropy += task_entropy
@@ -147,6 +161,25 @@ class _Learner:
                 optimiser.param_groups[0]["lr"] = learning_rate
                 optimiser.step()
         return entropy / labelled
+
+    @torch.no_grad()
+    def test(self, batches: Sequence[Batch]) -> list[float]:
+        """Return each task's cross-entropy of a state, and learn nothing."""
+        entropies, counts = np.zeros((2, len(self._criteria)))
+        self.network.eval()
+        for batch in batches:
+            last = self.network(torch.from_numpy(batch.features), torch.from_numpy(batch.ages))
+            for task, criterion in enumerate(self._criteria):
+                labels = torch.from_numpy(batch.states[criterion.steps(batch)])
+                logits = self._logits(last, batch, task)
+                entropies[task] += float(functional.cross_entropy(logits, labels, reduction="sum"))
+                counts[task] += len(labels)
+        self.network.train()
+        return [*map(float, entropies / np.maximum(counts, 1))]
+
+    def _logits(self, last: Tensor, batch: Batch, task: int) -> Tensor:
+        own = last.index_select(0, torch.from_numpy(self._criteria[task].steps(batch)))
+        return functional.linear(own, *self.network.output_layer(task)).float()
 
     def acoustics(self, task: int) -> NeuralNet:
         arrays = export(self.network, task, self._criteria[task].log_priors)
