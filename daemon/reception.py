@@ -7,8 +7,8 @@ from oido.config import Settings
 from oido.daemon.voice.recordings import find_recordings, read_recording
 from oido.daemon.voice.speaker import Speaker
 from oido.daemon.voice.synthesisers import open_synthesiser
-from oido.decoder.attendant.grammars import ConversationGrammars
 from oido.dialogue.prompts import Prompts
+from oido.directory.attendant.grammars import ConversationGrammars
 from oido.files.prompts import read_prompts
 
 

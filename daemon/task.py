@@ -18,7 +18,7 @@ from oido.events import MAIN_STREAM
 
 if TYPE_CHECKING:
     from oido.daemon.reception import Reception
-    from oido.decoder.directory.people import StaffList
+    from oido.directory.people import StaffList
 
 _GUESSES_SHOWN = 30
 
@@ -59,7 +59,7 @@ class Task:
     @classmethod
     def load_attendant(cls, settings: Settings, default_grammar: str) -> "Task":
         from oido.daemon.reception import Reception
-        from oido.decoder.attendant.grammars import ConversationGrammars
+        from oido.directory.attendant.grammars import ConversationGrammars
 
         if not (settings.directory and settings.audiosocket):
             raise OidoError("the attendant needs --directory and --audiosocket")
@@ -112,7 +112,7 @@ def revision_of(directory: Path | None) -> str:
     """Changes whenever the staff list does, or what was learnt for it."""
     if not directory:
         return ""
-    from oido.decoder.directory.learnt import learnt_path
+    from oido.directory.learnt import learnt_path
 
     stamps = []
     for path in (directory, learnt_path(directory)):

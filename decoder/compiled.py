@@ -33,9 +33,9 @@ from oido.errors import GrammarError, check_type
 from oido.files.text import read_text, tidy_text
 
 if TYPE_CHECKING:
-    from oido.decoder.directory.people import StaffList
-    from oido.decoder.directory.roster import Roster
-    from oido.decoder.directory.switchboard import Directory
+    from oido.directory.people import StaffList
+    from oido.directory.roster import Roster
+    from oido.directory.switchboard import Directory
 
 _UNKNOWN_WORDS_SHOWN = 1000
 
@@ -91,7 +91,7 @@ class Grammar:
                 language = grammar.model.language_code
                 grammar._compile(parse_grammar(text, str(path), language, file.parent))
         except GrammarError:
-            from oido.decoder.directory.lists.staff import is_staff_list
+            from oido.directory.lists.staff import is_staff_list
 
             if is_staff_list(file):
                 advice = "give it as --directory, or to Grammar.from_directory"
@@ -134,7 +134,7 @@ class Grammar:
         `columns` says which to read where that is in doubt, as in `{"extension": "Desk"}`.
         Rows that cannot be used are skipped with a warning, or with `strict` refused.
         """
-        from oido.decoder.directory.lists.staff import read_staff
+        from oido.directory.lists.staff import read_staff
 
         check_type(path, _PATHS, "the staff list must be the path of a file")
         check_type(wake_word or "", str, "the wake word must be text")
@@ -153,8 +153,8 @@ class Grammar:
         strict: bool = False,
     ) -> Self:
         """For oido's own modules: `from_directory` for a list that has been read."""
-        from oido.decoder.directory.roster import Roster
-        from oido.decoder.directory.switchboard import build_switchboard
+        from oido.directory.roster import Roster
+        from oido.directory.switchboard import build_switchboard
 
         grammar = cls.__new__(cls)
         with grammar._compiling(model, dictionary, str(staff.path)):
@@ -188,7 +188,7 @@ class Grammar:
     def _compile_requests(
         self, request: Expression, variants: dict[Term, list[Spoken]], wake_word: str | None
     ) -> None:
-        from oido.decoder.directory.waking import WakeInterpreter
+        from oido.directory.waking import WakeInterpreter
 
         if waking := [Term(text, FILLER) for text in split_words(wake_word or "")]:
             variants = variants | self.model.pronounce(waking, self._dictionary)

@@ -13,8 +13,8 @@ from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task, revision_of
 from oido.daemon.worker import Worker
 from oido.decoder import Recognizer
-from oido.decoder.directory.learnt import Learnt, read_learnt, write_learnt
-from oido.decoder.directory.lists.staff import parse_staff, read_staff
+from oido.directory.learnt import Learnt, read_learnt, write_learnt
+from oido.directory.lists.staff import parse_staff, read_staff
 from oido.errors import OidoError
 
 MAX_TRIALS = 4

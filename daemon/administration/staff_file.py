@@ -4,7 +4,7 @@ import filecmp
 import shutil
 from pathlib import Path
 
-from oido.decoder.directory.lists.staff import MAX_DIRECTORY_BYTES
+from oido.directory.lists.staff import MAX_DIRECTORY_BYTES
 from oido.errors import GrammarError, OidoError
 from oido.files.atomic import replacing
 from oido.files.text import read_bytes

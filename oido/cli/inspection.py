@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from oido.decoder.compiled import Grammar
-from oido.decoder.directory.roster import Roster
 from oido.decoder.grammar.word_graph import Node
 from oido.decoder.lexicon.terms import UNKNOWN, Spoken, Term
 from oido.decoder.search.graph import Layout
+from oido.directory.roster import Roster
 from oido.dot import digraph
 from oido.errors import GrammarError
 

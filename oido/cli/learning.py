@@ -5,14 +5,14 @@ from pathlib import Path
 
 from oido.config import Settings
 from oido.decoder import load_model
-from oido.decoder.directory.by_ear import read_name
-from oido.decoder.directory.learnt import Learnt, learnt_path, read_learnt, write_learnt
-from oido.decoder.directory.lists.staff import read_staff
-from oido.decoder.directory.name_words import NameWords, plain
-from oido.decoder.directory.names import key_of
-from oido.decoder.directory.people import Person
-from oido.decoder.directory.roster import Roster
-from oido.decoder.learning.teacher import Example, Proposal, Teacher
+from oido.directory.by_ear import read_name
+from oido.directory.learning.teacher import Example, Proposal, Teacher
+from oido.directory.learnt import Learnt, learnt_path, read_learnt, write_learnt
+from oido.directory.lists.staff import read_staff
+from oido.directory.name_words import NameWords, plain
+from oido.directory.names import key_of
+from oido.directory.people import Person
+from oido.directory.roster import Roster
 from oido.errors import OidoError
 from oido.training.corpus.recordings import Recording, read_corpus
 

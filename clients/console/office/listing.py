@@ -7,15 +7,15 @@ from typing import Any
 
 from oido.clients.console.link import Setup
 from oido.decoder.acoustic.model import Model
-from oido.decoder.directory.alike import sounding_alike
-from oido.decoder.directory.learnt import Learnt
-from oido.decoder.directory.lists.staff import parse_staff
-from oido.decoder.directory.name_words import plain
-from oido.decoder.directory.people import Person
-from oido.decoder.directory.roster import Roster
-from oido.decoder.learning.sounds import phones_of
 from oido.decoder.lexicon.dictionary import read_dictionary
 from oido.decoder.lexicon.pronouncer import without_accents
+from oido.directory.alike import sounding_alike
+from oido.directory.learning.sounds import phones_of
+from oido.directory.learnt import Learnt
+from oido.directory.lists.staff import parse_staff
+from oido.directory.name_words import plain
+from oido.directory.people import Person
+from oido.directory.roster import Roster
 
 PAGE_ROWS = 50
 _MOST_SHOWN = 200  # of each kind of change or problem

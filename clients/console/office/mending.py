@@ -3,15 +3,15 @@
 from typing import Any
 
 from oido.clients.console.office.listing import Listing
-from oido.decoder.directory.by_ear import costs_of, phones_in
-from oido.decoder.directory.learnt import MAX_PHONES, Learnt
-from oido.decoder.directory.name_words import plain
-from oido.decoder.learning.derivation import derive
-from oido.decoder.learning.harm import sounds_too_like
-from oido.decoder.learning.sounds import phones_of, ways_of
 from oido.decoder.lexicon.phones import PAUSES, Pronunciation
 from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.phone_model import PhoneModel
+from oido.directory.by_ear import costs_of, phones_in
+from oido.directory.learning.derivation import derive
+from oido.directory.learning.harm import sounds_too_like
+from oido.directory.learning.sounds import phones_of, ways_of
+from oido.directory.learnt import MAX_PHONES, Learnt
+from oido.directory.name_words import plain
 from oido.dsp.resample import Sound
 from oido.errors import ModelError, OidoError
 

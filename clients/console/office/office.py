@@ -9,7 +9,7 @@ from typing import Any
 from oido.clients.console.link import Link, Setup
 from oido.clients.console.office.listing import Listing
 from oido.decoder import load_model
-from oido.decoder.directory.learnt import Learnt
+from oido.directory.learnt import Learnt
 from oido.errors import EndpointError, GrammarError, OidoError
 
 _model = lru_cache(maxsize=1)(lambda name, _run: load_model(name))

@@ -9,7 +9,7 @@ from oido.clients.console.history.database import Database
 from oido.clients.console.link import Link
 from oido.clients.console.office.listing import Listing
 from oido.clients.console.office.office import Office
-from oido.decoder.learning.teacher import MOST_RECORDINGS, Example, Proposal, Teacher
+from oido.directory.learning.teacher import MOST_RECORDINGS, Example, Proposal, Teacher
 from oido.dsp.resample import Sound
 from oido.dsp.samples import Mono
 from oido.errors import OidoError

@@ -6,8 +6,8 @@ from aiohttp import web
 
 from oido.clients.console.office import mending
 from oido.clients.console.routes.common import CONSOLE, body_of, json_of, number_in, wav_response
-from oido.decoder.directory.by_ear import MAX_RECORDING_S
-from oido.decoder.directory.learnt import MAX_PHONES
+from oido.directory.by_ear import MAX_RECORDING_S
+from oido.directory.learnt import MAX_PHONES
 from oido.dsp.resample import RATE_HZ, WIDE_RATE_HZ, Sound, resample
 from oido.dsp.samples import Mono
 from oido.errors import OidoError

@@ -7,7 +7,7 @@ from typing import Any
 from aiohttp import web
 
 from oido.clients.console.routes.common import CONSOLE, RefusalError, body_of, number_in
-from oido.decoder.directory.lists.staff import MAX_DIRECTORY_BYTES, MAX_PEOPLE
+from oido.directory.lists.staff import MAX_DIRECTORY_BYTES, MAX_PEOPLE
 from oido.errors import GrammarError, ModelError
 
 routes = web.RouteTableDef()

@@ -2,9 +2,9 @@
 
 import math
 
-from oido.decoder.attendant.replies import Replies, meaning_of
 from oido.decoder.grammar.meaning import Meaning
 from oido.dialogue import answers
+from oido.directory.attendant.replies import Replies, meaning_of
 
 _WAIT_S, _SPELLING_WAIT_S = 2.0, 3.0  # for a further key
 _MOST_KEYS = 30

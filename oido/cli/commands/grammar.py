@@ -13,9 +13,9 @@ from oido.cli.inspection import InspectedGrammar
 from oido.cli.settings import settings_from
 from oido.daemon.task import compile_grammar
 from oido.decoder import load_model
-from oido.decoder.directory.alike import sounding_alike
-from oido.decoder.directory.lists.staff import SUFFIXES
-from oido.decoder.directory.roster import Roster
+from oido.directory.alike import sounding_alike
+from oido.directory.lists.staff import SUFFIXES
+from oido.directory.roster import Roster
 from oido.dsp.resample import RATE_HZ, Sound
 from oido.errors import GrammarError, OidoError
 from oido.files.atomic import replacing
@@ -134,7 +134,7 @@ def picture_kind(path: Path) -> str | None:
 
 def _pronounce(arguments: Namespace) -> int:
     from oido.daemon.audio.recording import record_utterance
-    from oido.decoder.directory.by_ear import phones_in, phones_in_file
+    from oido.directory.by_ear import phones_in, phones_in_file
 
     model = load_model(arguments.model or "en")
     if arguments.recording:

@@ -8,7 +8,7 @@ from pathlib import Path
 from string import ascii_lowercase
 
 from oido.decoder import Grammar
-from oido.decoder.directory.wording import WORDINGS
+from oido.directory.wording import WORDINGS
 from oido.events import Result
 from oido.number_words import is_number_word
 from oido.training.confidence.court import Court, Phrase

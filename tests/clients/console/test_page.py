@@ -11,7 +11,7 @@ from selenium.webdriver import ActionChains, Keys
 from support import OIDO, STAFF, at_rate, pcm, scene
 
 from oido.clients import Control
-from oido.decoder.directory.learnt import read_learnt
+from oido.directory.learnt import read_learnt
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromedriver"), reason="needs chromium-driver")
 

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from itertools import groupby, takewhile
 from string import ascii_lowercase
 
-from oido.decoder.directory.people import Person
-from oido.decoder.directory.roster import Roster
 from oido.decoder.grammar.expression import (
     EMPTY,
     Expression,
@@ -19,6 +17,8 @@ from oido.decoder.grammar.expression import (
 from oido.decoder.lexicon.pronouncer import without_accents
 from oido.decoder.lexicon.spanish import LETTER_NAMES
 from oido.decoder.lexicon.terms import FILLER, Term
+from oido.directory.people import Person
+from oido.directory.roster import Roster
 
 LETTER = "letter"
 _LEAST_LETTERS, _MOST_LETTERS = 3, 20

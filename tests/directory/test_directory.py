@@ -11,7 +11,7 @@ from oido import GrammarError
 from oido.cli.inspection import InspectedGrammar
 from oido.config import Switchboard
 from oido.decoder import Grammar
-from oido.decoder.directory.lists.staff import read_staff
+from oido.directory.lists.staff import read_staff
 from oido.events import Result
 
 CLEAN = [("ana garcía", "204"), ("josé núñez", "0311")]

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from oido.decoder.directory.lists.columns import Columns
-from oido.decoder.directory.lists.tables import Table
-from oido.decoder.directory.lists.telephone import MAX_EXTENSION_DIGITS, SEVERAL, read_number
-from oido.decoder.directory.people import Person, Problem, StaffList
 from oido.decoder.lexicon.pronouncer import without_accents
+from oido.directory.lists.columns import Columns
+from oido.directory.lists.tables import Table
+from oido.directory.lists.telephone import MAX_EXTENSION_DIGITS, SEVERAL, read_number
+from oido.directory.people import Person, Problem, StaffList
 
 _MAX_CELL_LETTERS = 300
 _DEPUTIES = ("secretary", "boss")

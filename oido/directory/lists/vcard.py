@@ -7,9 +7,9 @@ from typing import Any
 
 from vobject.base import VObjectError, getLogicalLines, textLineToContentLine
 
-from oido.decoder.directory.lists.headings import heading_for
-from oido.decoder.directory.lists.tables import Entry
-from oido.decoder.directory.people import Problem
+from oido.directory.lists.headings import heading_for
+from oido.directory.lists.tables import Entry
+from oido.directory.people import Problem
 
 _START = re.compile(r"^(?=BEGIN:VCARD)", re.IGNORECASE | re.MULTILINE)
 _PICTURE = re.compile(r"^(PHOTO|LOGO|SOUND|KEY)[;:].*(\n[ \t].*|\n[\w+/=]+$)*", re.I | re.M)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from oido.decoder.directory.wording import Wording
 from oido.decoder.grammar.expression import (
     Expression,
     choice,
@@ -13,6 +12,7 @@ from oido.decoder.grammar.expression import (
     sequence,
 )
 from oido.decoder.lexicon.terms import ASIDE, FILLER, UNKNOWN, Term
+from oido.directory.wording import Wording
 
 # The roles of words.
 CANCEL = ASIDE + "cancel"

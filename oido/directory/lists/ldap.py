@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from ldif import LDIFParser
 
-from oido.decoder.directory.lists.tables import Entry
-from oido.decoder.directory.people import Problem
+from oido.directory.lists.tables import Entry
+from oido.directory.people import Problem
 from oido.files.text import tidy_text
 
 _RECORD = re.compile(r"^dn:.*(?:\n.*\S.*)*", re.IGNORECASE | re.MULTILINE)

@@ -1,14 +1,14 @@
 """Finds what a new pronunciation could be mistaken for, among all that a caller may say."""
 
 from oido.decoder.acoustic.model import Model
-from oido.decoder.directory.name_words import plain
-from oido.decoder.directory.roster import Roster
-from oido.decoder.directory.wording import WORDINGS
-from oido.decoder.learning.sounds import distance, phones_of
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.decoder.lexicon.pronouncer import in_other_accents
 from oido.decoder.lexicon.terms import Term
 from oido.dialogue import answers
+from oido.directory.learning.sounds import distance, phones_of
+from oido.directory.name_words import plain
+from oido.directory.roster import Roster
+from oido.directory.wording import WORDINGS
 from oido.number_words import VALUES
 
 _LEAST_PHONES = 4  # shorter words all differ by a sound or two, so only the same sound counts

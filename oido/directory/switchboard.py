@@ -3,11 +3,6 @@
 from collections.abc import Sequence
 
 from oido.decoder.acoustic.model import Model
-from oido.decoder.directory.mentions import Mention, mentions_in
-from oido.decoder.directory.names import Key, key_of
-from oido.decoder.directory.requests import CANCEL, Requests
-from oido.decoder.directory.roster import Roster
-from oido.decoder.directory.wording import WORDINGS
 from oido.decoder.grammar.expression import (
     VOID,
     Expression,
@@ -22,6 +17,11 @@ from oido.decoder.grammar.numbers import NUMBER, Numbers
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken, Term
 from oido.decoder.search.places import Ending
+from oido.directory.mentions import Mention, mentions_in
+from oido.directory.names import Key, key_of
+from oido.directory.requests import CANCEL, Requests
+from oido.directory.roster import Roster
+from oido.directory.wording import WORDINGS
 from oido.number_words import digits_of
 
 _ANY_LENGTHS = {1, 2, 3, 4}

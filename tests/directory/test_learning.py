@@ -6,10 +6,10 @@ import soundfile
 from support import AUDIO, STORED, assert_one_message, hear, of, oido, scene
 
 from oido.decoder import Grammar
-from oido.decoder.directory.learnt import Learnt, learnt_path, read_learnt, write_learnt
-from oido.decoder.directory.lists.staff import read_staff
-from oido.decoder.learning.sounds import distance
-from oido.decoder.learning.teacher import Example, Teacher
+from oido.directory.learning.sounds import distance
+from oido.directory.learning.teacher import Example, Teacher
+from oido.directory.learnt import Learnt, learnt_path, read_learnt, write_learnt
+from oido.directory.lists.staff import read_staff
 from oido.dsp.resample import Sound
 from oido.errors import GrammarError
 from oido.events import Result

@@ -8,14 +8,14 @@ import numpy as np
 from oido.decoder.acoustic.chain import Chain
 from oido.decoder.acoustic.hmm import Hmm
 from oido.decoder.acoustic.phone_loop import phone_loop
-from oido.decoder.directory.learnt import MAX_PHONES
-from oido.decoder.directory.names import Form
-from oido.decoder.directory.roster import Roster
-from oido.decoder.learning.sounds import distance, ways_of
-from oido.decoder.learning.surroundings import Surroundings
 from oido.decoder.lexicon.phones import PAUSES, Pronunciation, Unit
 from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.phone_model import PhoneModel
+from oido.directory.learning.sounds import distance, ways_of
+from oido.directory.learning.surroundings import Surroundings
+from oido.directory.learnt import MAX_PHONES
+from oido.directory.names import Form
+from oido.directory.roster import Roster
 from oido.dsp.arrays import Doubles, Floats
 
 _FAR = 1e4  # stands for an infinite cost where costs are subtracted

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from oido.decoder.directory.learnt import read_learnt
-from oido.decoder.directory.lists.columns import CHOOSABLE, NO_HEADER, find_columns, label_of
-from oido.decoder.directory.lists.rows import add_people, find_deputies
-from oido.decoder.directory.lists.tables import (
+from oido.directory.learnt import read_learnt
+from oido.directory.lists.columns import CHOOSABLE, NO_HEADER, find_columns, label_of
+from oido.directory.lists.rows import add_people, find_deputies
+from oido.directory.lists.tables import (
     MAX_COLUMNS,
     Entry,
     Table,
@@ -19,7 +19,7 @@ from oido.decoder.directory.lists.tables import (
     table_of,
     with_separators,
 )
-from oido.decoder.directory.people import Problem, StaffList
+from oido.directory.people import Problem, StaffList
 from oido.errors import GrammarError
 from oido.files.table import Row, split_rows, too_many_cells
 from oido.files.text import decode_text, read_bytes
@@ -131,15 +131,15 @@ def _entries(text: str, staff: StaffList) -> Iterator[Entry] | None:
     """Each format's library is loaded only for a list in that format."""
     start = text.lstrip()
     if start[:11].upper() == "BEGIN:VCARD":
-        from oido.decoder.directory.lists.vcard import read_cards
+        from oido.directory.lists.vcard import read_cards
 
         return read_cards(text, staff.problems)
     if re.match(r"<[?!]|<[\w:]+(\s[^<>]*)?>\s*<", start):
-        from oido.decoder.directory.lists.phonebook import read_phonebook
+        from oido.directory.lists.phonebook import read_phonebook
 
         return read_phonebook(text, str(staff.path))
     if _LDIF.match(start):
-        from oido.decoder.directory.lists.ldap import read_records
+        from oido.directory.lists.ldap import read_records
 
         return read_records(text, staff.problems)
     return None

@@ -1,8 +1,8 @@
 """Compares pronunciations."""
 
-from oido.decoder.directory.roster import Roster
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.decoder.lexicon.terms import Spoken, Term
+from oido.directory.roster import Roster
 
 
 def phones_of(spoken: Spoken) -> Pronunciation:

@@ -6,10 +6,10 @@ from itertools import dropwhile
 from pathlib import Path
 
 from oido.decoder.acoustic.model import Model
-from oido.decoder.directory.name_words import GENERATIONS, NameWords, plain
-from oido.decoder.directory.people import Person
 from oido.decoder.lexicon.terms import NAME, Term
 from oido.decoder.models.phone_model import PhoneModel
+from oido.directory.name_words import GENERATIONS, NameWords, plain
+from oido.directory.people import Person
 from oido.errors import OidoError
 from oido.number_words import is_number_word
 
@@ -140,7 +140,7 @@ class Names:
         cell, model = person.pronunciation, self._model
         known = model.phones.trees if isinstance(model, PhoneModel) else {}
         if cell.lower().endswith(_AUDIO_SUFFIXES):
-            from oido.decoder.directory.by_ear import phones_in_file
+            from oido.directory.by_ear import phones_in_file
 
             try:
                 cell = " ".join(phones_in_file(self._folder / cell.replace("\\", "/"), model))

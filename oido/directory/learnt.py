@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from oido.decoder.directory.name_words import plain
+from oido.directory.name_words import plain
 from oido.errors import GrammarError
 from oido.files.atomic import replacing
 from oido.files.text import read_text

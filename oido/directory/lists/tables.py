@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from oido.decoder.directory.lists.headings import (
+from oido.directory.lists.headings import (
     NAME_KINDS,
     NUMBER_KINDS,
     heading_for,
     meaning,
     squashed,
 )
-from oido.decoder.directory.lists.telephone import SEVERAL, read_number
+from oido.directory.lists.telephone import SEVERAL, read_number
 from oido.files.table import HEADER_WITHIN_LINES, SEPARATORS, Row, find_row, split_line
 
 Entry = tuple[int, list[tuple[str, str]]]  # its line, then each heading with a value

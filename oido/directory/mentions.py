@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from oido.decoder.directory import requests
 from oido.decoder.grammar.numbers import NUMBER
 from oido.decoder.lexicon.terms import NAME, UNKNOWN, Term
+from oido.directory import requests
 
 _LEADS = requests.OPENING, requests.QUESTION, requests.INTRODUCTION
 

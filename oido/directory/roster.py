@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from oido.decoder.acoustic.model import Model
-from oido.decoder.directory.learnt import Learnt, learnt_path
-from oido.decoder.directory.name_words import plain
-from oido.decoder.directory.names import Form, Forms, Key, Names, key_of
-from oido.decoder.directory.people import Person, Problem, StaffList
 from oido.decoder.grammar.expression import VOID, Expression, choice, sequence, word
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.pronouncer import in_other_accents
 from oido.decoder.lexicon.terms import Spoken, Term
+from oido.directory.learnt import Learnt, learnt_path
+from oido.directory.name_words import plain
+from oido.directory.names import Form, Forms, Key, Names, key_of
+from oido.directory.people import Person, Problem, StaffList
 from oido.errors import GrammarError
 from oido.number_words import VALUES, digits_of, is_number_word
 

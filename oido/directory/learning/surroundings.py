@@ -11,13 +11,13 @@ import numpy as np
 
 from oido.decoder.acoustic.chain import Chain
 from oido.decoder.acoustic.hmm import Hmm
-from oido.decoder.directory.names import Form
-from oido.decoder.directory.requests import UNKNOWN_WORDS
-from oido.decoder.directory.roster import Roster
-from oido.decoder.directory.wording import WORDINGS
 from oido.decoder.lexicon.phones import Unit
 from oido.decoder.lexicon.terms import Spoken, Term
 from oido.decoder.models.phone_model import PhoneModel
+from oido.directory.names import Form
+from oido.directory.requests import UNKNOWN_WORDS
+from oido.directory.roster import Roster
+from oido.directory.wording import WORDINGS
 from oido.dsp.arrays import Doubles, Floats
 
 # Phones that are free to fit would swallow a real "call", but "uh" would take a name's first vowel.

@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from oido.decoder.directory.learnt import Learnt
+from oido.directory.learnt import Learnt
 from oido.errors import GrammarError
 
 _log = logging.getLogger("oido")

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, islice, product
 
-from oido.decoder.directory.names import Form, key_of
-from oido.decoder.directory.people import Person
-from oido.decoder.directory.roster import Roster
+from oido.directory.names import Form, key_of
+from oido.directory.people import Person
+from oido.directory.roster import Roster
 
 _MOST_PRONUNCIATIONS = 8
 _LEAST_PHONES = 3  # shorter names all differ by a sound or two

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
-from oido.decoder.directory.lists.headings import NAME_KINDS, NUMBER_KINDS, meaning, squashed
-from oido.decoder.directory.lists.tables import Table
-from oido.decoder.directory.lists.telephone import Number, read_number
+from oido.directory.lists.headings import NAME_KINDS, NUMBER_KINDS, meaning, squashed
+from oido.directory.lists.tables import Table
+from oido.directory.lists.telephone import Number, read_number
 
 CHOOSABLE = (
     "name", "first", "surname", "extension", "alias", "pronunciation", "secretary", "boss",

@@ -10,8 +10,8 @@ import pytest
 from support import STAFF, assert_one_message, oido
 
 from oido import GrammarError
-from oido.decoder.directory.lists.staff import read_staff
-from oido.decoder.directory.lists.telephone import read_number
+from oido.directory.lists.staff import read_staff
+from oido.directory.lists.telephone import read_number
 
 CLEAN = [("inés roy", "410"), ("tom hill", "0522")]
 EXPORTS = {
@@ -278,7 +278,7 @@ def test_files_that_are_refused(read, content, message):
 
 
 def test_a_csv_list_loads_no_other_formats_library():
-    code = "import sys, pathlib; from oido.decoder.directory.lists.staff import read_staff; "
+    code = "import sys, pathlib; from oido.directory.lists.staff import read_staff; "
     code += "read_staff(pathlib.Path(sys.argv[1])); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code, STAFF], text=True).split()
     assert "csv" in loaded and not {"openpyxl", "vobject", "ldif", "pyexpat"} & set(loaded)

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from oido.decoder.attendant.surnames import LETTER, Surnames
-from oido.decoder.directory.name_words import plain
-from oido.decoder.directory.people import Person
-from oido.decoder.directory.requests import INTRODUCTION
-from oido.decoder.directory.roster import Roster
-from oido.decoder.directory.switchboard import Directory
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.lexicon.terms import ASIDE, NAME
 from oido.decoder.search.places import Ending
 from oido.dialogue import answers
+from oido.directory.attendant.surnames import LETTER, Surnames
+from oido.directory.name_words import plain
+from oido.directory.people import Person
+from oido.directory.requests import INTRODUCTION
+from oido.directory.roster import Roster
+from oido.directory.switchboard import Directory
 
 # Roles, each followed by the answer or the department that its word stands for.
 ANSWER, DEPARTMENT = "answer:", ASIDE + "department:"

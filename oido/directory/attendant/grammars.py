@@ -2,11 +2,7 @@
 
 from collections.abc import Iterable
 
-from oido.decoder.attendant.replies import ANSWER, DEPARTMENT, Replies
 from oido.decoder.compiled import Grammar
-from oido.decoder.directory.name_words import NameWords
-from oido.decoder.directory.roster import Roster
-from oido.decoder.directory.wording import WORDINGS
 from oido.decoder.grammar.expression import (
     EMPTY,
     VOID,
@@ -21,6 +17,10 @@ from oido.decoder.grammar.expression import (
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.decoder.lexicon.terms import FILLER, Spoken, Term
 from oido.dialogue import answers
+from oido.directory.attendant.replies import ANSWER, DEPARTMENT, Replies
+from oido.directory.name_words import NameWords
+from oido.directory.roster import Roster
+from oido.directory.wording import WORDINGS
 
 # "Yes" must not be taken for Jess, nor the "no" of "no, Ana" for a refusal of Ana.
 _UNASKED_NAME_COST = 3.0

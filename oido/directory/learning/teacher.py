@@ -11,17 +11,17 @@ import numpy as np
 
 from oido.decoder.acoustic.model import Model
 from oido.decoder.compiled import Grammar
-from oido.decoder.directory.by_ear import costs_of
-from oido.decoder.directory.learnt import Learnt
-from oido.decoder.directory.name_words import plain
-from oido.decoder.directory.names import Form
-from oido.decoder.directory.people import Person, StaffList
-from oido.decoder.directory.roster import Roster
-from oido.decoder.learning.derivation import Derived, derive
-from oido.decoder.learning.harm import sounds_too_like
 from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.phone_model import PhoneModel
 from oido.decoder.recognizer import Recognizer
+from oido.directory.by_ear import costs_of
+from oido.directory.learning.derivation import Derived, derive
+from oido.directory.learning.harm import sounds_too_like
+from oido.directory.learnt import Learnt
+from oido.directory.name_words import plain
+from oido.directory.names import Form
+from oido.directory.people import Person, StaffList
+from oido.directory.roster import Roster
 from oido.dsp.resample import Sound
 from oido.errors import ModelError
 from oido.events import Result

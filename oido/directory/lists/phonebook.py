@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from oido.decoder.directory.lists.headings import heading_for
-from oido.decoder.directory.lists.tables import Entry
+from oido.directory.lists.headings import heading_for
+from oido.directory.lists.tables import Entry
 from oido.errors import GrammarError
 
 _ENTRIES = {"directoryentry", "contact", "unit", "entry", "item"}
