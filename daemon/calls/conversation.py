@@ -39,5 +39,8 @@ class Conversation:
     def tick(self, now: float) -> None:
         """Called several times a second, whether or not anything has come."""
 
+    def shut_down(self) -> None:
+        """The daemon is stopping: put any last words into `outgoing`."""
+
     def end(self, orderly: bool) -> None:
         """The connection has closed: `orderly` if the peer meant it."""

@@ -105,6 +105,8 @@ class Exchange:
                     self._attend(connection, partial(conversation.tick, now))
 
     def close(self) -> None:
+        for connection, (conversation, _) in list(self._open.items()):
+            self._attend(connection, conversation.shut_down)
         for connection in list(self._open):
             self._drop(connection, orderly=False)
         for key in list(self._selector.get_map().values()):

@@ -102,6 +102,9 @@ class Attendant:
     def hang_up(self) -> None:
         self._end("hung_up", "")
 
+    def shut_down(self) -> None:
+        self._end("operator", self._operator, reason="shutdown")
+
     def _watch_the_time(self) -> None:
         now_s, move = self._line.time_s, self._move
         waited_s = now_s - self._waiting_since_s
@@ -236,7 +239,7 @@ class Attendant:
         name = party.name or self._reception.grammars.replies.name_at(party.extension)
         self._end("connected", party.extension, name)
 
-    def _end(self, outcome: str, extension: str, name: str = "") -> None:
+    def _end(self, outcome: str, extension: str, name: str = "", reason: str | None = None) -> None:
         if self.ending:
             return
         self._stop_listening()
@@ -248,5 +251,6 @@ class Attendant:
             turns=self._dialogue.turns,
             seconds=round(self._line.time_s, 2),
             name=name or None,
+            reason=reason,
         )
         self._publish([self.ending])

@@ -59,6 +59,11 @@ class AttendedCall(Conversation):
         # Frames are still read afterwards: Asterisk drops a call whose write blocks.
         self.is_paced, self.deadline = False, time.monotonic() + _CLOSING_S
 
+    def shut_down(self) -> None:
+        if self._attendant and self.is_paced:
+            self._attendant.shut_down()
+            self.beat()
+
     def end(self, orderly: bool) -> None:
         if self._attendant:
             self._attendant.hang_up()

@@ -109,6 +109,20 @@ def test_hang_ups_a_deaf_peer_and_a_reload_disturb_no_other_call(spawn, tmp_path
         deaf.close()
 
 
+def test_a_call_that_the_daemon_cuts_short_is_handed_back_for_the_operator(spawn):
+    options = "--attendant", "--audiosocket", "127.0.0.1:0", "--operator", "9"
+    daemon = spawn("serve", "--directory", STAFF, *options, ready="listening")
+    with Subscriber() as events:
+        assert events.receive(20)
+        line = ring(int(daemon.greeting.split(":")[-1]), 1)
+        until(Prompt, events)
+        daemon.terminate()
+        frames_until_the_end(line)
+        call = until(Call, events)[-1]
+    assert (call.outcome, call.extension, call.reason) == ("operator", "9", "shutdown")
+    assert daemon.wait(5) == 0
+
+
 def test_the_demo_call(demo):
     process, saved = demo
     printed = process.communicate()[0]
