@@ -13,6 +13,7 @@ from harness import Clip, arguments, dev_set, model, publish, speak, wanted
 
 from oido.config import Switchboard
 from oido.decoder import Grammar, Recognizer
+from oido.directory.grammar import define_staff
 from oido.directory.learning.sounds import distance, ways_of
 from oido.directory.learning.teacher import Example, Teacher
 from oido.directory.lists.staff import read_staff
@@ -36,7 +37,7 @@ def dialled(grammar: Grammar, sound: Sound) -> str:
 
 def outcomes(staff: StaffList, clips: Sequence[Clip]) -> np.ndarray:
     """For each: 1 if it is dialled rightly, -1 if wrongly, and otherwise 0."""
-    grammar = Grammar.from_staff(staff, model("en"))
+    grammar = Grammar(define_staff(staff, model("en")))
     rung = ((dialled(grammar, clip.sound), clip.slots["extension"]) for clip in clips)
     return np.array([(got == right) - (got not in ("", right)) for got, right in rung])
 

@@ -4,7 +4,7 @@ import random
 from dataclasses import dataclass
 from pathlib import Path
 
-from oido.number_words import number_in_words
+from oido.languages import numbers_of
 
 _FIRST = {
     "en": "James Mary Robert Patricia John Jennifer Michael Linda David Elizabeth William Barbara "
@@ -78,7 +78,7 @@ class Office:
                 part for group in groups for part in ([*group] if group[0] == "0" else [group])
             ]
             words = (
-                word for group in groups for word in number_in_words(int(group), self.language)
+                word for group in groups for word in numbers_of(self.language).in_words(int(group))
             )
             return self._phrase(_FOR_NUMBERS, " ".join(words), chance), extension
         everybody = " ".join(self.staff).split()

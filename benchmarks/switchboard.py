@@ -19,7 +19,7 @@ from oido.dialogue.machine import Dialogue
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ
 from oido.events import Result, accepted_text
-from oido.number_words import digits_of
+from oido.languages import numbers_of
 from oido.training.evaluation import with_noise
 
 _REQUESTS = 200
@@ -117,6 +117,7 @@ def check_table() -> None:
     chance, clips = np.random.default_rng(0), dev_set("en-digits-phone")
     speakers = sorted({clip.speaker for clip in clips})
     codes: list[Clip] = []
+    digits_of = numbers_of("en").digits_of
     while len(codes) < _CODES:
         own = [clip for clip in clips if clip.speaker == speakers[len(codes) % len(speakers)]]
         code = joined([own[index] for index in chance.integers(len(own), size=8)], 0.1)

@@ -110,7 +110,7 @@ class MainStream:
             dropped=self.source.dropped,
             fault=fault,
             language=self.task.grammar.model.language_code,
-            wake_word=self.task.settings.wake_word if self.task.grammar.awake else None,
+            wake_word=self.task.wake_word,
         )
 
     def start_second(self) -> None:

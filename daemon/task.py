@@ -13,12 +13,17 @@ from oido.decoder import Grammar, Model, Recognizer, load_model
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
 from oido.decoder.models.word_model import WordModel
 from oido.decoder.options import ResultOptions
+from oido.directory.grammar import define_staff
+from oido.directory.learnt import learnt_path
+from oido.directory.people import StaffList
+from oido.directory.switchboard import Directory
+from oido.directory.waits import RequestWaits
+from oido.directory.waking import WakeInterpreter
 from oido.errors import GrammarError, OidoError
 from oido.events import MAIN_STREAM
 
 if TYPE_CHECKING:
     from oido.daemon.reception import Reception
-    from oido.directory.people import StaffList
 
 _GUESSES_SHOWN = 30
 
@@ -77,16 +82,29 @@ class Task:
     def options(self) -> ResultOptions:
         return ResultOptions.checked(self.threshold, self.settings.nbest, self.settings.check)
 
+    @property
+    def directory(self) -> Directory | None:
+        """The staff list that is being listened for, if any."""
+        policy = self.grammar.space.end_policy
+        return policy.directory if isinstance(policy, RequestWaits) else None
+
+    @property
+    def wake_word(self) -> str | None:
+        """The one that the present grammar needs, if any."""
+        is_needed = isinstance(self.grammar.space.interpreter, WakeInterpreter)
+        return self.settings.wake_word if is_needed else None
+
     def with_text(self, text: str) -> "Task":
         grammar = Grammar(text, self.grammar.model, dictionary=self.settings.dictionary)
         return replace(self, grammar=grammar)
 
-    def with_staff(self, staff: "StaffList") -> "Task":
+    def with_staff(self, staff: StaffList) -> "Task":
         settings, reception = self.settings, self.reception
         options = settings.dictionary, settings.wake_word, settings.any_extension, settings.strict
+        definition = define_staff(staff, self.grammar.model, *options)
         if not reception:
-            return replace(self, grammar=Grammar.from_staff(staff, self.grammar.model, *options))
-        grammars = reception.grammars.from_staff(staff, self.grammar.model, *options)
+            return replace(self, grammar=Grammar(definition))
+        grammars = type(reception.grammars)(definition)
         return replace(self, grammar=grammars, reception=reception.open(settings, grammars))
 
     def without_check(self) -> "Task":
@@ -94,7 +112,9 @@ class Task:
 
     def awake(self) -> "Task":
         """The same, but a request need not start with the wake word."""
-        return replace(self, grammar=self.grammar.awake or self.grammar)
+        if not isinstance(interpreter := self.grammar.space.interpreter, WakeInterpreter):
+            return self
+        return replace(self, grammar=self.grammar.with_interpreter(interpreter.inner))
 
     def recognizer(self, rate_hz: int, stream: str = MAIN_STREAM) -> Recognizer:
         nbest, check = self.settings.nbest, self.settings.check
@@ -112,8 +132,6 @@ def revision_of(directory: Path | None) -> str:
     """Changes whenever the staff list does, or what was learnt for it."""
     if not directory:
         return ""
-    from oido.directory.learnt import learnt_path
-
     stamps = []
     for path in (directory, learnt_path(directory)):
         with suppress(OSError):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from oido.decoder.compiled import Grammar
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
 from oido.decoder.endpoint.echo import Echo
-from oido.decoder.endpoint.rules import CLEAR_OF_CUT_S, MOST_NOTICE_S, TAIL_S
+from oido.decoder.endpoint.rules import MOST_NOTICE_S, TAIL_S
 from oido.decoder.endpoint.start import Gate
 from oido.decoder.options import ResultOptions
 from oido.decoder.utterance.clock import FrameClock
@@ -96,8 +96,7 @@ class Recognizer:
         if utterance := self._utterance:
             events += utterance.flush(self.time)
             pause_s = self.time - self._clock.start_of(utterance.speech_end_frame)
-            # A staff list's number may go on after a far longer pause.
-            may_go_on = pause_s < CLEAR_OF_CUT_S or self._grammar.space.directory is not None
+            may_go_on = pause_s < self._grammar.space.end_policy.clear_of_cut_s
             events += self._close(utterance, self.time, interrupted=cut_short and may_go_on)
         self._restart()
         self._whole_from_s = -math.inf

@@ -156,5 +156,5 @@ def outcome(grammar, sentence):
             if term.text.lower() == text
         ]
     whole = [words for words, node in paths if grammar.nodes[node].final_cost < math.inf]
-    meaning = grammar._interpreter.interpret(whole) if whole else None
+    meaning = grammar.space.interpreter.interpret(whole) if whole else None
     return meaning and (meaning.refusal or meaning.slots["extension"])

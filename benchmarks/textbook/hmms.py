@@ -22,7 +22,7 @@ from oido.decoder.models.phone_model import PhoneModel
 from oido.dsp.frontend import FIRST_FEATURE, FrontEnd
 from oido.dsp.normalise import RunningMean
 from oido.dsp.resample import RATE_HZ
-from oido.number_words import number_in_words
+from oido.languages import numbers_of
 from oido.training.evaluation import attempt
 from oido.training.recipes import train_own
 
@@ -71,7 +71,7 @@ def units_table() -> None:
     sets = [sayable(name, trained(DEMISYLLABLES)) for name in _SETS]
     chance = random.Random(1)
     synthetic = [_say(n, VOICES["es"], chance) for n in chance.sample(range(1001), 200)]
-    numbers = [" ".join(number_in_words(number, "es")) for number in range(1001)]
+    numbers = [" ".join(numbers_of("es").in_words(number)) for number in range(1001)]
     rows = []
     for flags in _KINDS:
         model = trained(flags)
@@ -114,7 +114,7 @@ def _right(grammar: Grammar, clips: Sequence[Clip]) -> float:
 
 
 def _say(number: int, voices: Sequence[str], chance: random.Random) -> Clip:
-    words = number_in_words(number, "es")
+    words = numbers_of("es").in_words(number)
     samples = speak(" ".join(words), chance.choice(voices), chance.randint(130, 190))
     return Clip(in_room(samples, 0.2, 0.2, number), tuple(words))
 

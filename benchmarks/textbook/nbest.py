@@ -12,7 +12,7 @@ from oido.cli.inspection import InspectedGrammar
 from oido.decoder import Grammar
 from oido.decoder.grammar.checks import nif_fits
 from oido.dsp.resample import RATE_HZ, Sound
-from oido.number_words import number_in_words
+from oido.languages import numbers_of
 from oido.training.enrolment.takes import speech_by_level
 from oido.training.evaluation import attempt, percentages, with_noise, word_accuracy
 from textbook.hmms import DEMISYLLABLES, any_of, sayable, trained
@@ -46,7 +46,7 @@ def nif_table() -> None:
     while len(nifs) < _NIFS:
         digits, letter = chance.choices(range(10), k=8), chance.choice([*_RECORDED_LETTERS])
         if nif_fits("".join(map(str, digits)) + letter):
-            words = [*(number_in_words(d, "es")[0] for d in digits), _RECORDED_LETTERS[letter]]
+            words = [*(numbers_of("es").in_words(d)[0] for d in digits), _RECORDED_LETTERS[letter]]
             nifs.append(joined([_levelled(spoken[word]) for word in words], 0.1))
     grammar = Grammar.from_file(models.FOLDER / "es-nif.gram", model("es"))
     noises = [clip.sound for clip in dev_set("noise") if clip.samples.any()]

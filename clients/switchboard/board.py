@@ -12,13 +12,13 @@ from oido.clients.monitor import Health
 from oido.clients.subscriber import Subscriber
 from oido.clients.switchboard import voice
 from oido.clients.switchboard.dialler import Dialler
-from oido.dialogue import answers
 from oido.dialogue.machine import Dialogue, Move
 from oido.dialogue.parties import Party
 from oido.dialogue.prompts import Prompts
 from oido.errors import OidoError
 from oido.events import MAIN_STREAM, Event, Result, Speech, Status
 from oido.files.prompts import Wordings, read_prompts
+from oido.languages import language
 
 _STALE_S = 10.0
 _OVERLAP_S = 0.75  # speech this soon after a prompt may have begun during it
@@ -121,8 +121,8 @@ class Switchboard:
         self._deadline = time.monotonic() + self._settings.timeout
 
     def _expect_yes_or_no(self) -> bool:
-        choices = answers.GRAMMARS, answers.SHORT_GRAMMARS
-        return any(self._expect(grammar=each[self._language]) for each in choices)
+        grammars = language(self._language).answers.grammars
+        return any(self._expect(grammar=grammar) for grammar in grammars)
 
     def _expect(self, **what: object) -> bool:
         # The daemon goes back to its own grammar by itself, should this process die.

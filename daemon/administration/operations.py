@@ -87,7 +87,7 @@ class Administration:
             "voice": _absolute(settings.voice) if voice_is_a_file else settings.voice,
             "takes_calls": settings.serves_calls,
             "revision": revision,
-            "in_force": revision == task.revision and task.grammar.space.directory is not None,
+            "in_force": revision == task.revision and task.directory is not None,
             "has_previous": bool(path and StaffFile(path).previous),
         }
 

@@ -2,6 +2,7 @@
 
 from oido.daemon.task import Task
 from oido.decoder.grammar.checks import CHECK_FAILED, CHECKS
+from oido.directory.waits import is_complete
 from oido.events import Alternative, Result, Speech
 
 WAIT_S = 2.0  # for a further digit
@@ -12,7 +13,7 @@ _MOST_DIGITS = 20
 class Keypad:
     def __init__(self, task: Task) -> None:
         self.due_s = float("inf")  # on the call's clock
-        self._directory = task.grammar.space.directory
+        self._directory = task.directory
         self._check = task.settings.check
         self._digits = ""
         self._start_s = 0.0
@@ -29,7 +30,7 @@ class Keypad:
         self._digits = "" if key == "*" else self._digits
         self.due_s = time + WAIT_S if self._digits else float("inf")
         if self._directory:
-            complete = self._directory.is_complete(self._digits)
+            complete = is_complete(self._directory, self._digits)
         else:
             complete = len(self._digits) == _USUAL_DIGITS and not self._check
         return self.in_use and (complete or key == "#")

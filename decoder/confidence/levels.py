@@ -1,12 +1,12 @@
 """What loudness tells about a sentence. The models hear no absolute level."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oido.decoder.acoustic.model import Model, TracedWord
-from oido.decoder.search.places import is_number
+from oido.decoder.lexicon.terms import Term
 from oido.dsp.arrays import Floats
 
 _FAINT_WORD_RATIO = 10 ** (-36 / 20)
@@ -45,7 +45,7 @@ class WordLevels:
             for span, word in zip(self._spans, self._words, strict=True)
         )
 
-    def has_stray_digit(self, speech_frames: NDArray[np.bool_]) -> bool:
+    def has_stray_digit(self, speech_frames: NDArray[np.bool_], numbers: Container[Term]) -> bool:
         """Speech as loud as the words, beside a digit and in no word, may be a digit too many."""
         if not self._peaks:
             return False
@@ -56,7 +56,7 @@ class WordLevels:
         stray = loud & speech_frames[:count]
         starts = [0, *(span.stop for span in self._spans)]
         ends = [*(span.start for span in self._spans), count]
-        digits = [False, *(is_number(word.spoken.term) for word in self._words), False]
+        digits = [False, *(word.spoken.term in numbers for word in self._words), False]
         return any(
             (digits[gap] or digits[gap + 1])
             and np.count_nonzero(stray[start:end]) >= self._stray_frames

@@ -9,7 +9,7 @@ from oido.decoder.acoustic.model import Contest, Listener, TracedWord
 from oido.decoder.grammar.checks import CHECK_FAILED
 from oido.decoder.grammar.meaning import Interpreter, Meaning
 from oido.decoder.lexicon.terms import UNKNOWN, Term
-from oido.number_words import digits_of
+from oido.languages.numbers import Numbers
 
 DEFAULT_THRESHOLD = 0.5
 # A sentence is given up when an unfinished one, or silence, is cheaper by this much.
@@ -33,10 +33,10 @@ class Path(NamedTuple):
     def text(self) -> str:
         return " ".join(self.outputs())
 
-    def digits(self) -> str:
+    def digits(self, numbers: Numbers) -> str:
         """Those of all its numbers, run together."""
         terms = (word.spoken.term for word in self.words)
-        return digits_of(term.said_as or term.text for term in terms)
+        return numbers.digits_of(term.said_as or term.text for term in terms)
 
 
 class _Candidate(NamedTuple):
@@ -54,7 +54,8 @@ class Evidence:
     committed: list[str]
     grammar_words: int
     grammar_names: int
-    sequels: Mapping[Term, Term]  # for each word that leaves no choice of the next
+    forced_successors: Mapping[Term, Term]  # for each word that leaves no choice of the next
+    numbers: Numbers
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def judge(
             behind,
             evidence.grammar_words,
             [rival.path.cost - path.cost for rival in rivals],
-            _cost_of_another_number(path, rivals) - cost,
+            _cost_of_another_number(path, rivals, evidence.numbers) - cost,
             evidence.grammar_names,
         )
         if path.outputs()[: len(evidence.committed)] == evidence.committed:
@@ -120,7 +121,7 @@ def _lacks_only_a_foregone_word(evidence: Evidence, sentence: Path) -> bool:
     if len(heard) < _WORDS_BEFORE_FADING:
         return False
     whole = [word.spoken.term for word in sentence.words]
-    return whole == [*heard, evidence.sequels.get(heard[-1])]
+    return whole == [*heard, evidence.forced_successors.get(heard[-1])]
 
 
 def _reason(meaning: Meaning, confidence: float, threshold: float, fault: str | None) -> str | None:
@@ -142,9 +143,11 @@ def _ranked(sentences: list[Path], interpreter: Interpreter) -> list[_Candidate]
     return sorted(candidates, key=lambda candidate: candidate.cost)
 
 
-def _cost_of_another_number(path: Path, rivals: list[_Candidate]) -> float:
-    number = path.digits()
-    costs = (rival.cost for rival in rivals if number and rival.path.digits() not in ("", number))
+def _cost_of_another_number(path: Path, rivals: list[_Candidate], numbers: Numbers) -> float:
+    number = path.digits(numbers)
+    costs = (
+        rival.cost for rival in rivals if number and rival.path.digits(numbers) not in ("", number)
+    )
     return next(costs, math.inf)
 
 

@@ -19,8 +19,9 @@ from oido.decoder.endpoint.rules import (
     RULES,
     Rule,
 )
+from oido.decoder.grammar.end_policy import Ending
 from oido.decoder.search._search import Search
-from oido.decoder.search.places import Ending, Place, is_number
+from oido.decoder.search.places import Place
 from oido.dsp.arrays import Floats
 
 _LEAST_SPEECH_S = 0.1
@@ -40,7 +41,9 @@ class EndDetector:
         self._model = model = grammar.model
         self._hop_s, self._step_s = model.front_end.hop_s, model.step_s
         self._least_speech_steps = round(_LEAST_SPEECH_S / self._step_s)
-        self._heeds_lulls = not self._space.directory and model.look_ahead_s > _SLOW_LOOK_AHEAD_S
+        self._heeds_lulls = (
+            self._space.end_policy.ends_on_level and model.look_ahead_s > _SLOW_LOOK_AHEAD_S
+        )
         self._watch = Watch(
             search,
             _rules_in_steps(self._step_s),
@@ -90,7 +93,8 @@ class EndDetector:
         if not self._heeds_lulls:
             return False
         words = self._search.last_words(RIVAL_COST, _LAST_STATES)
-        return bool(words) and not any(is_number(self._space.vocabulary[w].term) for w in words)
+        terms = (self._space.vocabulary[word].term for word in words)
+        return bool(words) and self._space.number_terms.isdisjoint(terms)
 
     def speech_frames(self) -> NDArray[np.bool_]:
         """Return, for each frame searched, whether it sounds like speech."""
@@ -117,15 +121,8 @@ class EndDetector:
         sentence = [self._space.vocabulary[word] for word, _, _ in self._search.best_path()[1]]
         if not (printed := [spoken for spoken in sentence if spoken.output]):
             return Ending.NOTHING
-        if self._space.directory and (early := self._space.directory.early_ending(sentence)):
-            return early
-        if not is_number(printed[-1].term):
-            return Ending.WORD
-        if directory := self._space.directory:
-            extension = directory.interpret([sentence]).slots.get("extension")
-            if extension and directory.is_complete(extension):
-                return Ending.WHOLE_NUMBER
-        return Ending.NUMBER
+        usual = Ending.NUMBER if printed[-1].term in self._space.number_terms else Ending.WORD
+        return self._space.end_policy.ending(sentence, usual)
 
     def _has_no_onset(self, rule: Rule, sound: Sound, end: int) -> bool:
         if not rule.no_onset_s:

@@ -129,4 +129,4 @@ class _VoiceWatch(LouderWatch):
         return frames[[loudness.argmax()]]
 
     def is_background(self, frames: int) -> bool:
-        return max(self._loudness[:frames]) < self._told - _FAR_WEAKER
+        return max(self._loudness[:frames], default=math.inf) < self._told - _FAR_WEAKER

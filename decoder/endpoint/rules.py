@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from oido.decoder.search.places import Ending, Place
+from oido.decoder.grammar.end_policy import Ending
+from oido.decoder.search.places import Place
 
 MAX_UTTERANCE_S = 30.0
 # A hypothesis this close to the best gets its way if it needs a longer wait.
@@ -16,8 +17,6 @@ DIGIT_GAP_S = 0.25
 MOST_NOTICE_S = 0.2  # no result comes sooner after a sound begins
 # Speech that starts this soon after a break in the audio may be the rest of something.
 TAIL_S = 0.75
-# Speech that ended this long before a recording breaks off was not cut by it.
-CLEAR_OF_CUT_S = 0.5
 
 
 _VOUCHED_S = 0.11

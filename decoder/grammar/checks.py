@@ -7,7 +7,7 @@ from itertools import groupby
 
 from oido.decoder.grammar.meaning import Interpreter, Meaning, Sentence
 from oido.decoder.lexicon.spanish import LETTER_NAMES
-from oido.number_words import digits_of, is_number_word
+from oido.languages.numbers import Numbers
 
 CHECK_FAILED = "check_failed"
 _NIF_LETTERS = "TRWAGMYFPDXBNJZSQVHLCKE"
@@ -32,14 +32,15 @@ def nif_fits(code: str) -> bool:
     return code[8] == _NIF_LETTERS[number % 23]
 
 
-def _nif_of(words: list[str]) -> str:
+def _nif_of(numbers: Numbers, words: list[str]) -> str:
     """The last nine symbols, since words before them, such as "de", may be letters too."""
     words = _TWO_WORD_LETTERS.sub(r"\1\2", " ".join(words).lower()).split()
     symbols = ""
-    for numeric, run in groupby(words[:-1], is_number_word):
+    for numeric, run in groupby(words[:-1], numbers.is_word):
         group = list(run)
         # A "y" that links no tens is the letter.
-        symbols += "Y" * (group[0] == "y") + digits_of(group) if numeric else _letters(group)
+        digits = "Y" * (group[0] == "y") + numbers.digits_of(group)
+        symbols += digits if numeric else _letters(group)
     return (symbols + _letters(words[-1:]))[-9:]
 
 
@@ -47,8 +48,8 @@ def _letters(words: list[str]) -> str:
     return "".join(word.upper() if len(word) == 1 else _LETTERS.get(word, "") for word in words)
 
 
-CHECKS: dict[str, tuple[Callable[[list[str]], str], Callable[[str], bool]]] = {
-    "luhn": (digits_of, luhn_fits),
+CHECKS: dict[str, tuple[Callable[[Numbers, list[str]], str], Callable[[str], bool]]] = {
+    "luhn": (Numbers.digits_of, luhn_fits),
     "nif": (_nif_of, nif_fits),
 }
 
@@ -60,15 +61,16 @@ class CheckInterpreter:
     rescue_cost = 20.0
     least_sentences = 3
 
-    def __init__(self, check: str, inner: Interpreter) -> None:
+    def __init__(self, check: str, inner: Interpreter, numbers: Numbers) -> None:
         self._read, self._fits = CHECKS[check]
         self._inner = inner
+        self._numbers = numbers
         self.sure_lead = inner.sure_lead
 
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
         meaning = self._inner.interpret(homophones)
         words = [spoken.output for spoken in homophones[0] if spoken.output]
-        code = str(meaning.slots.get("code") or self._read(words)).upper()
+        code = str(meaning.slots.get("code") or self._read(self._numbers, words)).upper()
         if not self._fits(code):
             return Meaning(refusal=CHECK_FAILED, invalid=True)
         return replace(meaning, slots=meaning.slots | {"code": code})

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from oido.decoder.grammar.expression import LimitError
 from oido.decoder.grammar.word_graph import Node
 from oido.decoder.lexicon.phones import Unit
 from oido.decoder.lexicon.terms import Spoken, Term
-from oido.decoder.search.places import is_number, places_of
+from oido.decoder.search.places import places_of
 from oido.dsp.arrays import Floats, Ints
 
 MAX_STATES = 1_000_000
@@ -53,6 +53,7 @@ class Layout:
         pronunciations: Mapping[Term, Sequence[Spoken]],
         pauses: Sequence[Unit],
         word_cost: float,
+        numbers: Container[Term] = (),
         *,
         share_prefixes: bool = True,
         share_suffixes: bool = True,
@@ -64,7 +65,7 @@ class Layout:
         self._tails: dict[tuple[Unit, int], int] = {}
         self._states = len(graph)
         lenders = {lender for node in graph for lender, _ in node.borrowed}
-        self._places = places_of(graph, set(filter(is_number, pronunciations)))
+        self._places = places_of(graph, numbers)
         self._final_costs = [node.final_cost for node in graph]
         for number, node in enumerate(graph):
             for pause in () if number in lenders else pauses:

@@ -8,7 +8,6 @@ from graphlib import CycleError, TopologicalSorter
 
 from oido.decoder.grammar.word_graph import Node
 from oido.decoder.lexicon.terms import Term
-from oido.number_words import is_number_word
 
 
 class Place(IntEnum):
@@ -22,21 +21,6 @@ class Place(IntEnum):
     FINISHED = 5
 
 
-class Ending(IntEnum):
-    """What the best hypothesis ends in."""
-
-    NOTHING = 0
-    WORD = 1
-    NUMBER = 2
-    WHOLE_NUMBER = 3  # one that a staff list has, and that starts no other there
-    SETTLED = 4  # enough for an attendant to answer, who is interrupted if there is more
-    ANSWERABLE = 5  # the same, but more often follows
-
-
-def is_number(term: Term) -> bool:
-    return term.text.isdecimal() or is_number_word(term.said_as or term.text)
-
-
 def places_of(nodes: Sequence[Node], numbers: Container[Term]) -> list[Place]:
     lengthening = _before_limited_numbers(nodes, numbers)
     essential = [any(term.is_essential for term in node.arcs) for node in nodes]
@@ -47,10 +31,10 @@ def places_of(nodes: Sequence[Node], numbers: Container[Term]) -> list[Place]:
     return [_place_of(node, n in lengthening, continuing[n]) for n, node in enumerate(nodes)]
 
 
-def foregone_sequels(nodes: Sequence[Node]) -> dict[Term, Term]:
-    """The words that only one word can ever follow, and must: "milk" after "skimmed".
+def forced_successors(nodes: Sequence[Node], numbers: Container[Term]) -> dict[Term, Term]:
+    """Return the words that only one word can follow, and must, with it: "skimmed", "milk".
 
-    A number is never taken as foregone.
+    A number is never taken as forced.
     """
     forced = [
         next(iter(node.arcs))
@@ -58,12 +42,12 @@ def foregone_sequels(nodes: Sequence[Node]) -> dict[Term, Term]:
         else None
         for node in nodes
     ]
-    sequels: dict[Term, Term | None] = {}
+    successors: dict[Term, Term | None] = {}
     for node in nodes:
         for term, (target, _) in node.arcs.items():
-            if sequels.setdefault(term, forced[target]) != forced[target]:
-                sequels[term] = None
-    return {term: sequel for term, sequel in sequels.items() if sequel and not is_number(sequel)}
+            if successors.setdefault(term, forced[target]) != forced[target]:
+                successors[term] = None
+    return {term: after for term, after in successors.items() if after and after not in numbers}
 
 
 def _place_of(node: Node, may_lengthen: bool, may_continue: bool) -> Place:

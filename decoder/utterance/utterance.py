@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from oido.decoder.acoustic.model import TracedWord
 from oido.decoder.compiled import Grammar
-from oido.decoder.confidence.levels import WordLevels
-from oido.decoder.confidence.verdict import Evidence, Path, judge
+from oido.decoder.confidence.decision import Decoded, decide
+from oido.decoder.confidence.verdict import Path
 from oido.decoder.endpoint._levels import Lulls
 from oido.decoder.endpoint._sound import Sound
 from oido.decoder.endpoint.end import EndDetector
@@ -50,7 +50,9 @@ class Utterance:
         self._decoding = model.decoding
         self._interpreter = grammar.space.interpreter
         if options.check:
-            self._interpreter = CheckInterpreter(options.check, self._interpreter)
+            self._interpreter = CheckInterpreter(
+                options.check, self._interpreter, grammar.space.numbers
+            )
         self._sound = Sound(model.front_end)
         self._lulls = Lulls(model.front_end.hop_s)
         self._louder = LouderWatch.of(model, opening.echo)
@@ -116,18 +118,22 @@ class Utterance:
         """Return the words not yet committed and the result; nothing if nobody spoke."""
         if not self.announced:
             return []
-        evidence = Evidence(
+        decoded = Decoded(
+            model=self._grammar.model,
+            space=self._grammar.space,
             listener=self._listener,
             steps=self._search.steps,
             best=self._traced(self._search.best_path()),
             sentences=[self._traced(sentence) for sentence in self._search.sentences()],
             committed=[word.word for word in self._transcript.committed],
-            grammar_words=self._grammar.space.word_count,
-            grammar_names=self._grammar.space.name_count,
-            sequels=self._grammar.space.sequels,
+            levels=self._levels(),
+            speech_frames=self._end.speech_frames(),
+            number_is_full=self._end.number_is_full,
+            is_background=self._louder.is_background(self._frames_used),
+            interrupted=interrupted or self.is_tail,
+            too_long=self.overran or self._opening.continued,
         )
-        fault = "interrupted" if interrupted or self.is_tail else self._fault(evidence.best)
-        verdict = judge(evidence, self._interpreter, self._options.threshold, fault)
+        verdict = decide(decoded, self._interpreter, self._options.threshold)
         nbest = verdict.distinct_sentences()[: self._options.nbest]
         if self._options.check:
             nbest = [s for s in nbest if s.cost < nbest[0].cost + self._interpreter.rescue_cost]
@@ -182,7 +188,7 @@ class Utterance:
 
     def _beam(self) -> float:
         space, decoding = self._grammar.space, self._decoding
-        if space.directory:
+        if not space.widens_beam:
             return decoding.beam
         if not self._options.threshold:
             return decoding.beam * decoding.widening_without_rejection
@@ -243,24 +249,6 @@ class Utterance:
             self._partial_hash = search.best_text_hash()
             events.append(transcript.guess(path, time))
         return events + transcript.commit(path.printed()[: search.agreed_words], time)
-
-    def _fault(self, best: Path) -> str | None:
-        """A reason to refuse it, however well the words fit."""
-        if self.overran or self._opening.continued:
-            return "too_long"
-        if not self._options.threshold:
-            return None
-        if self._louder.is_background(self._frames_used):
-            return "no_match"
-        loudness = WordLevels(self._levels(), best.words, self._grammar.model)
-        if loudness.has_faint_word() or (
-            self._end.number_is_full
-            and (
-                loudness.has_stray_digit(self._end.speech_frames()) or loudness.has_doubled_digit()
-            )
-        ):
-            return "low_confidence"
-        return None
 
     def _traced(self, path: tuple[float, list[tuple[int, int, int]]]) -> Path:
         (cost, words), vocabulary = path, self._grammar.space.vocabulary

@@ -5,10 +5,11 @@ import random
 from collections import Counter
 from collections.abc import Iterator
 
-from oido.decoder.compiled import Grammar
+from oido.decoder.compiled import Definition, Grammar, Pronunciations
 from oido.decoder.grammar.word_graph import Node
-from oido.decoder.lexicon.terms import UNKNOWN, Spoken, Term
+from oido.decoder.lexicon.terms import UNKNOWN, Term
 from oido.decoder.search.graph import Layout
+from oido.directory.grammar import StaffDefinition
 from oido.directory.roster import Roster
 from oido.dot import digraph
 from oido.errors import GrammarError
@@ -25,18 +26,17 @@ class InspectedGrammar(Grammar):
 
     roster: Roster | None = None  # what was understood of a staff list
 
-    def _review(self, roster: Roster, strict: bool) -> None:
-        self.roster = roster
-        super()._review(roster, strict)
-
-    def _lay_out(self, nodes: list[Node], spoken: dict[Term, list[Spoken]]) -> None:
-        self.nodes, self.spoken = nodes, spoken
-        super()._lay_out(nodes, spoken)
+    def _compile(self, definition: Definition) -> tuple[list[Node], Pronunciations]:
+        self._source = definition.source
+        if isinstance(definition, StaffDefinition):
+            self.roster = definition.roster
+        self.nodes, self.spoken = super()._compile(definition)
+        return self.nodes, self.spoken
 
     def unit_count(self, share_prefixes: bool, share_suffixes: bool) -> int:
         """How many copies of phones, templates or word models the search graph holds."""
         sharing = {"share_prefixes": share_prefixes, "share_suffixes": share_suffixes}
-        return Layout(self.nodes, self.spoken, [], 0, **sharing).word_units
+        return Layout(self.nodes, self.spoken, [], 0, (), **sharing).word_units
 
     def sentence_count(self) -> float | None:
         """Infinite if the grammar has a loop; None if counting would take too long."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from oido.events import Result
-from oido.number_words import digits_of, is_number_word
+from oido.languages import languages
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,9 @@ def parties_in(result: Result) -> tuple[Party, ...]:
     found = result.slots.get("candidates", []) if result.reason == "ambiguous" else []
     if result.accepted and "extension" in result.slots:
         found = [result.slots]
-    elif result.accepted and all(map(is_number_word, words := result.text.split())):
-        found = [{"extension": digits_of(words)}]
+    elif result.accepted:
+        words, known = result.text.split(), (each.numbers for each in languages().values())
+        found = [{"extension": n.digits_of(words)} for n in known if all(map(n.is_word, words))][:1]
     return parties_of(found)
 
 

@@ -8,41 +8,15 @@ from itertools import islice, product
 from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.terms import NAME, Spoken, Term
-from oido.number_words import number_in_words
+from oido.languages import language, languages
 
 _MOST_READINGS = 6
-
-
-def _table(pairs: str) -> dict[str, str]:
-    return dict(pair.split("=") for pair in pairs.split(", "))
-
-
 _WORD = re.compile(r"(?:[^\W\d]\.){2,}(?!\w)|\w+(?:['\u2019&+-]\w+)*\.?|&")
 _REMARK = re.compile(r"\(.*?\)|\[.*?\]")
 _MANY_SPELLINGS = re.compile(r"\b(m)\.?[ªº]\.?|\brr\.? ?hh\b\.?", re.IGNORECASE)
 _ACUTE = str.maketrans("áéíóú\u2019", "aeiou'")
-_TITLES = {"mr", "mrs", "ms", "mx", "miss", "dr", "dra", "prof", "sr", "sra", "srta", "don", "doña"}
-_TITLES |= {"dª", "dña", "rev", "lic", "ing"}
-_IN_FULL = _table(
-    "mª=María, ma.=María, fco=Francisco, fdez=Fernández, glez=González, hdez=Hernández, "
-    "mtnez=Martínez, rguez=Rodríguez, dpto=departamento, depto=departamento, nº=número, "
-    "admón=administración, wm=William, dept=department, rm=room, mgr=manager, asst=assistant"
-)
-GENERATIONS = {
-    "en": _table("jr=junior, sr=senior, ii=the second, iii=the third, iv=the fourth"),
-    "es": _table("jr=yúnior, sr=sénior, ii=segundo, iii=tercero, iv=cuarto"),
-}
-_SIGNS = {"en": {"&": "and", "+": "plus"}, "es": {"&": "y", "+": "más"}}
-_ALSO_SAID = {
-    "en": _table(
-        "hr=human resources, conf=conference, ii=two, iii=three, iv=four, 1st=first, 2nd=second, "
-        "3rd=third, 4th=fourth, 5th=fifth, 6th=sixth, 7th=seventh, 8th=eighth, 9th=ninth"
-    ),
-    "es": _table(
-        "rrhh=recursos humanos, jr=hijo, sr=padre, ii=dos, iii=tres, iv=cuatro, 1ª=primera, "
-        "2ª=segunda, 3ª=tercera, 4ª=cuarta, 1º=primero, 2º=segundo, 3º=tercero, 4º=cuarto"
-    ),
-}
+_TITLES = {title for each in languages().values() for title in each.names.titles}
+_IN_FULL = dict(item for each in languages().values() for item in each.names.abbreviations.items())
 # Spelt out in whatever case they are written, though they could be read as words.
 _INITIALISMS = {"it", "ict", "qa", "ap", "ar", "av", "er", "icu", "ceo", "cfo", "cio", "coo", "cto"}
 
@@ -57,7 +31,8 @@ class NameWords:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._language = model.language_code
+        self._rules = language(model.language_code).names
+        self._numbers = language(model.language_code).numbers
         self._terms: dict[str, Term] = {}
         self._other_readings: dict[Term, dict[str, None]] = {}
 
@@ -112,12 +87,12 @@ class NameWords:
         return variants
 
     def _readings(self, text: str) -> list[str]:
-        key, language = text.lower(), self._language
-        also = [_ALSO_SAID[language][key]] if key in _ALSO_SAID[language] else []
-        if key in GENERATIONS[language]:
-            return [GENERATIONS[language][key], *also]
+        key, rules = text.lower(), self._rules
+        also = [rules.also_said[key]] if key in rules.also_said else []
+        if key in rules.generations:
+            return [rules.generations[key], *also]
         if key in _INITIALISMS:
-            return [" ".join(key), *([text] if language == "es" else [])]
+            return [" ".join(key), *([text] if rules.reads_initialisms_as_words else [])]
         if text.isalpha():
             without_vowels = re.fullmatch("[b-df-hj-np-tv-xz]{2,5}", key)
             return [text, *also, *([" ".join(key)] if without_vowels else [])]
@@ -127,8 +102,8 @@ class NameWords:
         return also or [" ".join(each) for each in islice(product(*pieces), _MOST_READINGS)]
 
     def _piece(self, text: str) -> list[str]:
-        if text in _SIGNS[self._language]:
-            return [_SIGNS[self._language][text]]
+        if text in self._rules.signs:
+            return [self._rules.signs[text]]
         if re.fullmatch("[0-9]+", text):
             return self._number(text)
         return [text, " ".join(text)] if text.isalpha() and len(text) == 2 else [text]
@@ -137,15 +112,14 @@ class NameWords:
         """As a whole, digit by digit, and with the last two as a pair."""
 
         def said(*groups: str) -> str:
-            return " ".join(w for g in groups for w in number_in_words(int(g), self._language))
+            return " ".join(w for g in groups for w in self._numbers.in_words(int(g)))
 
         ways = [said(digits), said(*digits)]
         if len(digits) in (3, 4):
             head, tail = digits[:-2], digits[-2:]
             ways.append(said(head, *tail) if tail[0] == "0" else said(head, tail))
-        if self._language == "en":
-            ways += [way.replace("zero", "oh") for way in ways]
-            ways.append(ways[0].replace("hundred ", "hundred and "))
+        for usual, variant in self._numbers.variants.items():
+            ways += [way.replace(usual, variant) for way in ways]
         return list(dict.fromkeys(ways))
 
 

@@ -8,15 +8,15 @@ from pathlib import Path
 from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.terms import NAME, Term
 from oido.decoder.models.phone_model import PhoneModel
-from oido.directory.name_words import GENERATIONS, NameWords, plain
+from oido.directory.name_words import NameWords, plain
 from oido.directory.people import Person
 from oido.errors import OidoError
-from oido.number_words import is_number_word
+from oido.languages import language, languages
 
 Form = tuple[Term, ...]
 Key = tuple[str, ...]
 
-_LINKS = {"y", "i", "of", "and", "&", "the"}
+_LINKS = {"&", *(word for each in languages().values() for word in each.names.links)}
 _PARTICLES = {"de", "del", "la", "las", "los", "van", "von", "der", "den", "da", "di", "do", "dos"}
 _PARTICLES |= {"du", "le", "el", "al", "bin", "st", "san", "ter", "ten", "te", "della", "das", "zu"}
 _JOINED = _LINKS | _PARTICLES
@@ -34,7 +34,8 @@ _ALSO_FIRST_NAMES = {
     "della",
     "den",
 }
-_GENERATIONS = {*GENERATIONS["en"], "junior", "senior"}
+_SHORT_GENERATIONS = {word for each in languages().values() for word in each.names.generations}
+_GENERATIONS = {*_SHORT_GENERATIONS, "junior", "senior"}
 _NICKNAME = re.compile(r"""(?<=\S)\s+[("'\u201c\u2018\u00ab](\w[\w -]*)[)"'\u201d\u2019\u00bb]""")
 _AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a")
 
@@ -59,6 +60,7 @@ class Names:
     def __init__(self, model: Model, folder: Path) -> None:
         self.words = NameWords(model)
         self._model = model
+        self._language = language(model.language_code)
         self._folder = folder
 
     def forms(self, person: Person) -> Forms:
@@ -86,7 +88,7 @@ class Names:
         if len(words) == 1:
             forms.loose += self._halves((*given, *surname))
         for kept in (forms.usual, forms.loose):
-            kept[:] = filter(_stands_alone, kept)
+            kept[:] = filter(self._stands_alone, kept)
         return forms
 
     def _divisions(
@@ -104,7 +106,7 @@ class Names:
         divisions = []
         for parts in readings:
             counts = {(len(parts) + 1) // 2, len(parts) // 2}
-            if self._model.language_code == "en":
+            if self._language.names.last_surname_stands_alone:
                 counts.add(len(parts) - 1)
             divisions += [(parts[:n], parts[n:]) for n in sorted(counts - {0, len(parts)})]
         return divisions
@@ -115,8 +117,7 @@ class Names:
         """Of several first names or surnames, people use the first or all."""
         firsts = [*dict.fromkeys((given[0], sum(given, ())))]
         lasts = [*dict.fromkeys((surnames[0], sum(surnames, ())))]
-        # In English the last of two surnames is as likely as the first.
-        longer = [*lasts, surnames[-1]] if self._model.language_code == "en" else lasts
+        longer = [*lasts, surnames[-1]] if self._language.names.last_surname_stands_alone else lasts
         bare = [tuple(dropwhile(_is_joined, last)) or last for last in longer]
         any_last = [*dict.fromkeys(longer + bare + [h for b in bare for h in self._halves(b)])]
         any_first = firsts + self._halves(given[0])[:1]
@@ -129,6 +130,14 @@ class Names:
             forms.given += (nickname for nickname in nicknames if len(nickname) == 1)
             forms.loose += _together(any_first + nicknames, any_last, generation)
 
+    def _stands_alone(self, form: Form) -> bool:
+        """The "12" of "Room 12" does not, for it would take the calls for extension 12."""
+        key, numbers = key_of(form), self._language.numbers
+        if key == ("oh",):  # a common surname
+            return True
+        is_slight = (len(word) == 1 or word.isdigit() or numbers.is_word(word) for word in key)
+        return not all(is_slight) and key[0] not in _LINKS and key[0] not in _SHORT_GENERATIONS
+
     def _halves(self, form: Form) -> list[Form]:
         if len(form) != 1 or "-" not in form[0].text or form[0].said_as or form[0].phones:
             return []
@@ -140,7 +149,7 @@ class Names:
         cell, model = person.pronunciation, self._model
         known = model.phones.trees if isinstance(model, PhoneModel) else {}
         if cell.lower().endswith(_AUDIO_SUFFIXES):
-            from oido.directory.by_ear import phones_in_file
+            from oido.directory.by_ear import phones_in_file  # loads libsndfile
 
             try:
                 cell = " ".join(phones_in_file(self._folder / cell.replace("\\", "/"), model))
@@ -179,15 +188,6 @@ def _together(firsts: list[Form], lasts: list[Form], generation: Form) -> list[F
     if generation:
         lasts = lasts + [last + generation for last in lasts]
     return [*firsts, *lasts, *(first + last for first in firsts for last in lasts)]
-
-
-def _stands_alone(form: Form) -> bool:
-    """The "12" of "Room 12" does not, for it would take the calls for extension 12."""
-    key = key_of(form)
-    if key == ("oh",):  # a common surname
-        return True
-    is_slight = (len(word) == 1 or word.isdigit() or is_number_word(word) for word in key)
-    return not all(is_slight) and key[0] not in _LINKS and key[0] not in GENERATIONS["en"]
 
 
 def _is_joined(word: Term) -> bool:

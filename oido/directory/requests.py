@@ -12,7 +12,7 @@ from oido.decoder.grammar.expression import (
     sequence,
 )
 from oido.decoder.lexicon.terms import ASIDE, FILLER, UNKNOWN, Term
-from oido.directory.wording import Wording
+from oido.languages.tables import Wording
 
 # The roles of words.
 CANCEL = ASIDE + "cancel"

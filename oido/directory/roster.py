@@ -14,7 +14,8 @@ from oido.directory.name_words import plain
 from oido.directory.names import Form, Forms, Key, Names, key_of
 from oido.directory.people import Person, Problem, StaffList
 from oido.errors import GrammarError
-from oido.number_words import VALUES, digits_of, is_number_word
+from oido.languages import languages
+from oido.languages.numbers import Numbers
 
 _log = logging.getLogger("oido")
 
@@ -27,8 +28,10 @@ class Roster:
     """
 
     def __init__(self, staff: StaffList, model: Model, dictionary: Dictionary) -> None:
-        if model.language_code not in VALUES:
-            raise GrammarError(f"{staff.path}: a directory needs a model of English or Spanish")
+        if model.language_code not in languages():
+            known = " or ".join(languages())
+            raise GrammarError(f"{staff.path}: a directory needs a model of the language {known}")
+        self.language = languages()[model.language_code]
         self._model = model
         self._problems = list(staff.problems)
         names = Names(model, staff.path.parent)
@@ -70,7 +73,9 @@ class Roster:
                 self._problems.append(Problem(person.line, str(error)))
                 continue
             for form in (*own.whole, *own.aliases):
-                if (digits := _as_digits(form)) in extensions and digits != person.extension:
+                if (
+                    digits := _as_digits(form, self.language.numbers)
+                ) in extensions and digits != person.extension:
                     cause = f"{person.name!r} would take the calls for extension {digits}"
                     self._problems.append(Problem(person.line, cause, skipped=False))
                     own.whole[:] = [other for other in own.whole if other != form]
@@ -145,9 +150,9 @@ def _all(own: Forms) -> list[Form]:
     return [*own.whole, *own.usual, *own.loose, *own.aliases]
 
 
-def _as_digits(form: Form) -> str:
+def _as_digits(form: Form, numbers: Numbers) -> str:
     """The number that a name amounts to, if it is nothing else."""
     words = [term.text for term in form]
     if all(map(str.isdigit, words)):
         return "".join(words)
-    return digits_of(words) if all(map(is_number_word, words)) else ""
+    return numbers.digits_of(words) if all(map(numbers.is_word, words)) else ""

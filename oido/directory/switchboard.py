@@ -13,16 +13,14 @@ from oido.decoder.grammar.expression import (
     word,
 )
 from oido.decoder.grammar.meaning import Meaning, Sentence
-from oido.decoder.grammar.numbers import NUMBER, Numbers
+from oido.decoder.grammar.numbers import NUMBER, NumberRules
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken, Term
-from oido.decoder.search.places import Ending
 from oido.directory.mentions import Mention, mentions_in
 from oido.directory.names import Key, key_of
 from oido.directory.requests import CANCEL, Requests
 from oido.directory.roster import Roster
-from oido.directory.wording import WORDINGS
-from oido.number_words import digits_of
+from oido.languages.numbers import Numbers
 
 _ANY_LENGTHS = {1, 2, 3, 4}
 _MOST_CANDIDATES = 10
@@ -40,7 +38,7 @@ def build_switchboard(
     Names and numbers that are not listed are in the grammar too. They are then heard for what
     they are and refused, and are not taken for the nearest that is listed.
     """
-    language = model.language_code
+    language = roster.language
     directory = Directory(roster, any_extension)
     variants = dict(roster.variants)
 
@@ -50,14 +48,14 @@ def build_switchboard(
             variants.update(model.pronounce([term], dictionary))
         return word(term) if variants[term] else VOID
 
-    numbers = Numbers(language, say)
+    numbers = NumberRules(language.numbers, say)
     anybody = choice([
         roster.listed,
         sequence([optional(marked(roster.given, cost=_STRANGER_COST)), roster.surnames]),
         sequence([marked(roster.numbered, cost=_STRANGER_COST), numbers.groups(_ANY_LENGTHS)]),
     ])  # fmt: skip
     number = marked(numbers.groups(directory.lengths), cost=_NUMBER_COST)
-    grammar = Requests(WORDINGS[language], say).grammar(anybody, number)
+    grammar = Requests(language.requests, say).grammar(anybody, number)
     return grammar, directory, {term: said for term, said in variants.items() if said}
 
 
@@ -72,21 +70,11 @@ class Directory:
         self.any_extension = any_extension
         self.extensions = {person.extension for person in roster.staff.people}
         self._called = roster.called
+        self._numbers = roster.language.numbers
         self.lengths = set(map(len, self.extensions)) | (_ANY_LENGTHS if any_extension else set())
 
     def allows(self, digits: str) -> bool:
         return digits in self.extensions or (self.any_extension and len(digits) in _ANY_LENGTHS)
-
-    def is_complete(self, digits: str) -> bool:
-        """Whether no further digit is worth waiting for."""
-        if len(digits) >= max(self.lengths):
-            return True
-        longer = (other.startswith(digits) and other != digits for other in self.extensions)
-        return digits in self.extensions and not self.any_extension and not any(longer)
-
-    def early_ending(self, sentence: Sentence) -> Ending | None:
-        """A quick answer is safe only where the caller can speak over it."""
-        return None
 
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
         matches: dict[str, dict[str, str]] = {}
@@ -118,12 +106,12 @@ class Directory:
         if mention.beside_unknown and not self._is_whole_name(terms):
             return []
         if not any(term.role == NAME for term in terms):
-            digits = digits_of(term.text for term in terms)
+            digits = self._numbers.digits_of(term.text for term in terms)
             return [{"extension": digits}] if digits and self.allows(digits) else []
         return [
             {"extension": person.deputies.get(post, person.extension), "name": person.name}
             | ({"post": post} if post else {})
-            for person in self._called.get(_name_in(terms), [])
+            for person in self._called.get(_name_in(terms, self._numbers), [])
         ]
 
     def _is_whole_name(self, terms: list[Term]) -> bool:
@@ -131,8 +119,8 @@ class Directory:
         return len(terms) > 1 and all(term.role == NAME for term in terms)
 
 
-def _name_in(terms: list[Term]) -> Key:
+def _name_in(terms: list[Term], numbers: Numbers) -> Key:
     """A name may end in a number, as a room's does."""
-    digits = digits_of(term.text for term in terms if term.role == NUMBER)
+    digits = numbers.digits_of(term.text for term in terms if term.role == NUMBER)
     key = key_of(tuple(term for term in terms if term.role == NAME))
     return (*key, digits) if digits else key

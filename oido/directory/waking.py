@@ -11,7 +11,7 @@ from oido.decoder.lexicon.terms import Term
 
 class WakeInterpreter:
     def __init__(self, waking: list[Term], inner: Interpreter) -> None:
-        self._waking, self._inner = waking, inner
+        self._waking, self.inner = waking, inner
         self.rescue_cost = inner.rescue_cost
         self.least_sentences = inner.least_sentences
         self.sure_lead = inner.sure_lead
@@ -22,4 +22,4 @@ class WakeInterpreter:
             for sentence in homophones
             if [spoken.term for spoken in sentence[: len(self._waking)]] == self._waking
         ]
-        return self._inner.interpret(woken) if woken else Meaning(refusal="incomplete")
+        return self.inner.interpret(woken) if woken else Meaning(refusal="incomplete")

@@ -6,9 +6,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from oido import models
 from oido.errors import OidoError
 from oido.files.text import read_text
+from oido.languages import languages
 
 _MAX_FILE_BYTES = 100_000
 _MAX_PROMPT_LETTERS = 500
@@ -19,8 +19,11 @@ Wordings = dict[str, dict[str, str]]  # by language, then by prompt
 
 
 def read_prompts(path: Path | None = None) -> Wordings:
-    """A prompt under no [en] or [es] is for whichever language is in use."""
-    wordings: Wordings = tomllib.loads((models.FOLDER / "prompts.toml").read_text("utf-8"))
+    """A prompt under no heading such as [en] is for whichever language is in use."""
+    wordings: Wordings = {
+        code: each.read("prompts", dict, optional=True) for code, each in languages().items()
+    }
+    wordings = {code: own for code, own in wordings.items() if own}
     if path is None:
         return wordings
     text = _CURLY_QUOTES.sub(r'\1"\2"', read_text(path, _MAX_FILE_BYTES))

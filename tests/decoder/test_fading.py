@@ -4,8 +4,10 @@ import pytest
 from support import accepted, graph_of, hear, of, scene
 
 from oido.decoder import Grammar
-from oido.decoder.search.places import foregone_sequels
+from oido.decoder.lexicon.terms import Term
+from oido.decoder.search.places import forced_successors
 from oido.events import Result
+from oido.languages import numbers_of
 
 START = "would you mind finding robert miller for"
 
@@ -35,5 +37,5 @@ def test_a_faint_last_word_must_be_foregone_and_there(english, ending, faded_db,
     ],
 )
 def test_a_word_is_foregone_if_nothing_else_can_ever_follow(text, expected):
-    sequels = foregone_sequels(graph_of(text))
-    assert {word.text: sequel.text for word, sequel in sequels.items()} == expected
+    successors = forced_successors(graph_of(text), {Term(word) for word in numbers_of("en").values})
+    assert {word.text: sequel.text for word, sequel in successors.items()} == expected

@@ -16,7 +16,7 @@ from oido.decoder.grammar import word_graph
 from oido.decoder.lexicon.spanish import pronounce_spanish
 from oido.decoder.lexicon.terms import Spoken, Term
 from oido.decoder.search.graph import Layout
-from oido.number_words import number_in_words
+from oido.languages import numbers_of
 from oido.training.hmm.topology import monophones
 
 
@@ -175,7 +175,7 @@ def test_the_number_task_has_every_number_and_shares_suffixes(spanish):
     text = (ROOT / "examples" / "numeros.gram").read_text()
     once = InspectedGrammar(text.replace("< $numero >", "$numero"), spanish)
     assert once.sentence_count() == 1001
-    assert all(allows(once.nodes, number_in_words(number, "es")) for number in range(1001))
+    assert all(allows(once.nodes, numbers_of("es").in_words(number)) for number in range(1001))
     assert once.unit_count(False, True) < 0.7 * once.unit_count(False, False)
 
 

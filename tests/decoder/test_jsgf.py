@@ -18,7 +18,7 @@ from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.grammar.tags import TagInterpreter
 from oido.decoder.lexicon.terms import Spoken, Term
 from oido.events import Result, Word
-from oido.number_words import digits_of, number_in_words
+from oido.languages import numbers_of
 
 HEAD = "#JSGF V1.0 UTF-8 en;\ngrammar a.b;\n"
 
@@ -147,31 +147,33 @@ def test_tags_fill_slots(rules, sentence, expected):
 def test_every_number_is_in_the_built_in_rule_and_has_its_value(language):
     graph = graph_of("( $oido.number )", language)
     for number in [*range(1200), *range(1200, 10**6, 997)]:
-        words = number_in_words(number, language)
-        assert allows(graph, words) and digits_of(words) == str(number)
+        words = numbers_of(language).in_words(number)
+        assert allows(graph, words) and numbers_of(language).digits_of(words) == str(number)
 
 
 @pytest.mark.parametrize(
-    ("words", "digits"),
+    ("language", "words", "digits"),
     [
-        ("twelve ninety", "1290"),
-        ("doce noventa", "1290"),
-        ("twenty forty one", "2041"),
-        ("twenty oh one", "2001"),
-        ("oh one hundred", "0100"),
-        ("twelve hundred", "1200"),
-        ("twenty double one", "2011"),
-        ("five a hundred", "5100"),
-        ("veintiún mil", "21000"),
-        ("ciento treinta y un mil dos", "131002"),
-        ("double two five", "225"),
-        ("a hundred and four", "104"),
-        ("treinta cinco", "305"),
-        ("ciento noventa y seis setenta y nueve diez", "1967910"),
+        ("en", "twelve ninety", "1290"),
+        ("es", "doce noventa", "1290"),
+        ("en", "twenty forty one", "2041"),
+        ("en", "twenty oh one", "2001"),
+        ("en", "oh one hundred", "0100"),
+        ("en", "twelve hundred", "1200"),
+        ("en", "twenty double one", "2011"),
+        ("en", "five a hundred", "5100"),
+        ("es", "veintiún mil", "21000"),
+        ("es", "ciento treinta y un mil dos", "131002"),
+        ("en", "double two five", "225"),
+        ("en", "a hundred and four", "104"),
+        ("es", "treinta cinco", "305"),
+        ("es", "ciento noventa y seis setenta y nueve diez", "1967910"),
+        ("es", "once", "11"),
+        ("en", "once", ""),
     ],
 )
-def test_groups(words, digits):
-    assert digits_of(words.split()) == digits
+def test_groups(language, words, digits):
+    assert numbers_of(language).digits_of(words.split()) == digits
 
 
 def test_a_spoken_number_yields_its_value(spanish):
@@ -193,7 +195,9 @@ def test_the_first_sentence_that_fits_is_taken_if_it_is_near(gap, chosen):
         Path(gap * rank, [TracedWord(Spoken(Term(c), c, (c,)), 0, 1) for c in code])
         for rank, code in enumerate(["12345679Z", "12345673Z", "12345678Z"])
     ]
-    interpreter = CheckInterpreter("nif", TagInterpreter(parse_grammar("a", "", ""), ()))
+    interpreter = CheckInterpreter(
+        "nif", TagInterpreter(parse_grammar("a", "", ""), ()), numbers_of("es")
+    )
     _, path, meaning = _ranked(paths, interpreter)[0]
     assert ("".join(path.outputs()), meaning.invalid) == (chosen, gap == 50)
 

@@ -5,6 +5,7 @@ import math
 from oido.decoder.grammar.meaning import Meaning
 from oido.dialogue import answers
 from oido.directory.attendant.replies import Replies, meaning_of
+from oido.directory.waits import is_complete
 
 _WAIT_S, _SPELLING_WAIT_S = 2.0, 3.0  # for a further key
 _MOST_KEYS = 30
@@ -58,4 +59,6 @@ class Keys:
         if self.spells and not {"0", "1"} & set(digits):  # those two keys have no letters
             return len(digits) >= _MOST_KEYS
         # The rest of an unlisted number must not be taken for another that is listed.
-        return (replies.allows(digits) and replies.is_complete(digits)) or len(digits) >= _MOST_KEYS
+        return (replies.allows(digits) and is_complete(replies, digits)) or len(
+            digits
+        ) >= _MOST_KEYS

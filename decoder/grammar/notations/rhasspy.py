@@ -21,7 +21,7 @@ from oido.decoder.grammar.expression import (
 from oido.decoder.grammar.notations.imports import Siblings
 from oido.decoder.grammar.notations.syntax import Builder, parse
 from oido.decoder.grammar.words import split_words
-from oido.number_words import VALUES, number_in_words
+from oido.languages import languages
 
 _SYNTAX = r"""
 start: (_line? _END)* _line?
@@ -63,14 +63,6 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "bool": lambda value: str(value).lower() not in ("", "0", "false"),
     "lower": lambda value: str(value).lower(),
     "upper": lambda value: str(value).upper(),
-}
-_BUILT_IN_SLOTS = {
-    ("en", "rhasspy/days"): "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
-    ("es", "rhasspy/days"): "lunes martes miércoles jueves viernes sábado domingo",
-    ("en", "rhasspy/months"): "January February March April May June July August September "
-    "October November December",
-    ("es", "rhasspy/months"): "enero febrero marzo abril mayo junio julio agosto septiembre "
-    "octubre noviembre diciembre",
 }
 
 
@@ -124,14 +116,14 @@ class _Builder(Builder):
         return sequence(map(word, split_words(tokens[0])))
 
     def numbers(self, tokens: list[Token]) -> Expression:
-        if self._language not in VALUES:
+        if not (language := languages().get(self._language)):
             return word(tokens[0][:])
         first, *rest = map(int, re.split(r"\.\.|,", tokens[0]))
         numbers = range(first, [*rest, first][0] + 1, [*rest[1:], 1][0] or 1)
         if not 1 <= len(numbers) <= _MOST_IN_A_RANGE:
             raise self.fault(tokens[0], f"a range must hold 1 to {_MOST_IN_A_RANGE:,} numbers")
-        minus = ["minus" if self._language == "en" else "menos"]
-        said = ((minus if n < 0 else []) + number_in_words(abs(n), self._language) for n in numbers)
+        spoken = language.numbers
+        said = (spoken.minus.split() * (n < 0) + spoken.in_words(abs(n)) for n in numbers)
         return choice(
             marked(sequence(map(word, words)), Rewrite(number))
             for number, words in zip(numbers, said, strict=True)
@@ -176,7 +168,9 @@ class _Builder(Builder):
         """Each line of its file is a template too."""
         name = token[1:]
         if not (path := self._siblings.find(f"slots/{name}")):
-            if words := _BUILT_IN_SLOTS.get((self._language, name.lower())):
+            language = languages().get(self._language)
+            calendar = language.read("calendar", dict, optional=True) if language else {}
+            if words := {f"rhasspy/{key}": calendar[key] for key in calendar}.get(name.lower()):
                 return choice(map(word, words.split()))
             raise self.fault(token, f"there is no file slots/{name} beside the grammar")
         outer, self.source = self.source, str(path)

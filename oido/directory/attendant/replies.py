@@ -4,13 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from oido.decoder.grammar.meaning import Meaning, Sentence
-from oido.decoder.lexicon.terms import ASIDE, NAME
-from oido.decoder.search.places import Ending
+from oido.decoder.lexicon.terms import ASIDE
 from oido.dialogue import answers
 from oido.directory.attendant.surnames import LETTER, Surnames
 from oido.directory.name_words import plain
 from oido.directory.people import Person
-from oido.directory.requests import INTRODUCTION
 from oido.directory.roster import Roster
 from oido.directory.switchboard import Directory
 
@@ -35,21 +33,8 @@ class Replies(Directory):
         """It is empty where several share the extension."""
         return self._names.get(extension, "")
 
-    def early_ending(self, sentence: Sentence) -> Ending | None:
-        if letters := _letters_in(sentence):
-            return Ending.SETTLED if self.surnames.is_complete(letters) else None
-        slots = self.interpret([sentence]).slots
-        is_number = "extension" in slots and "name" not in slots
-        if is_number and not self.is_complete(slots["extension"]):
-            return None
-        if not slots:
-            roles = {spoken.term.role for spoken in sentence}
-            return Ending.ANSWERABLE if NAME in roles and INTRODUCTION not in roles else None
-        # A name often follows a no, after a breath.
-        return Ending.ANSWERABLE if slots.get("answer") == answers.NO else Ending.SETTLED
-
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
-        if letters := _letters_in(homophones[0]):
+        if letters := letters_in(homophones[0]):
             return meaning_of(self.surnames.find(letters))
         answer, department = _value_of(ANSWER, homophones), _value_of(DEPARTMENT, homophones)
         if answer == answers.OPERATOR:
@@ -102,7 +87,7 @@ def _slots_of(people: Iterable[Person]) -> list[Slots]:
     ][:_MOST_CANDIDATES]
 
 
-def _letters_in(sentence: Sentence) -> str:
+def letters_in(sentence: Sentence) -> str:
     return "".join(spoken.term.text for spoken in sentence if spoken.term.role == LETTER)
 
 

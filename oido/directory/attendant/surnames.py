@@ -15,22 +15,15 @@ from oido.decoder.grammar.expression import (
     sequence,
 )
 from oido.decoder.lexicon.pronouncer import without_accents
-from oido.decoder.lexicon.spanish import LETTER_NAMES
 from oido.decoder.lexicon.terms import FILLER, Term
 from oido.directory.people import Person
 from oido.directory.roster import Roster
+from oido.languages.tables import Letters
 
 LETTER = "letter"
 _LEAST_LETTERS, _MOST_LETTERS = 3, 20
 _LETTERS_IN_ALL = 80_000  # which leaves a grammar room for the requests
 _KEYS = str.maketrans(ascii_lowercase, "22233344455566677778889999")
-_SAID = {
-    "en": {"a": ["ay"], "z": ["zee", "zed"]},
-    "es": {letter: [name] for letter, name in LETTER_NAMES.items()}
-    | {"n": ["ene", "eñe"], "r": ["erre", "ere"], "v": ["uve", "ve"], "y": ["i griega", "ye"]}
-    | {"w": ["uve doble", "doble ve", "doble u"]},
-}
-_DOUBLE = {"en": "double", "es": "doble"}
 
 
 class Surnames:
@@ -55,14 +48,14 @@ class Surnames:
     def is_complete(self, letters: str) -> bool:
         return self._starting_with(letters) == [letters]
 
-    def grammar(self, language: str, say: Callable[[Term], Expression]) -> Expression:
+    def grammar(self, spelling: Letters, say: Callable[[Term], Expression]) -> Expression:
         """Any surname, or its first few letters."""
 
         def run(letters: str) -> Expression:
-            one = choice(say(_letter(letters[0], name)) for name in _names(letters[0], language))
-            if len(letters) != 2:
+            one = choice(say(_letter(letters[0], name)) for name in _names(letters[0], spelling))
+            if len(letters) != 2 or not spelling.double:
                 return sequence([one] * len(letters))
-            double = say(Term(letters[0], LETTER, _DOUBLE[language]))
+            double = say(Term(letters[0], LETTER, spelling.double))
             return sequence([choice([one, double]), one])
 
         most = max(_LEAST_LETTERS, _LETTERS_IN_ALL // max(1, len(self._spelt)))
@@ -70,7 +63,7 @@ class Surnames:
         said = {letters: run(letters) for letters in {r for own in runs for r in own}}
         # In a very long list, only the start of a surname is told apart.
         further = (
-            _letter(c, _names(c, language)[0])._replace(role=FILLER) for c in ascii_lowercase
+            _letter(c, _names(c, spelling)[0])._replace(role=FILLER) for c in ascii_lowercase
         )
         any_more = common(optional(repeat(choice(map(say, further)))))
         whole, cut = [], []
@@ -89,12 +82,14 @@ class Surnames:
         return list(takewhile(lambda s: s.startswith(start), (self._in_order[i] for i in later)))
 
 
-def _names(letter: str, language: str) -> list[str]:
-    return _SAID[language].get(letter, [letter])
+def _names(letter: str, spelling: Letters) -> list[str]:
+    return spelling.names.get(letter, [letter])
 
 
 def _letter(letter: str, name: str) -> Term:
-    return Term(letter, LETTER, phones=("EY",)) if name == "ay" else Term(letter, LETTER, name)
+    if name.startswith("/"):
+        return Term(letter, LETTER, phones=tuple(name.strip("/").split()))
+    return Term(letter, LETTER, name)
 
 
 def _letters_of(name: str) -> str:

@@ -4,24 +4,25 @@ from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.decoder.lexicon.pronouncer import in_other_accents
 from oido.decoder.lexicon.terms import Term
-from oido.dialogue import answers
 from oido.directory.learning.sounds import distance, phones_of
 from oido.directory.name_words import plain
 from oido.directory.roster import Roster
-from oido.directory.wording import WORDINGS
-from oido.number_words import VALUES
 
 _LEAST_PHONES = 4  # shorter words all differ by a sound or two, so only the same sound counts
 
 
 def sounds_too_like(word: str, phones: Pronunciation, roster: Roster, model: Model) -> list[str]:
     """Return the other words that are within one sound of it, and were not so near before."""
-    language = model.language_code
-    phrases = ", ".join([WORDINGS[language].cancel, *answers.PHRASES[language].values()])
-    commands = {*VALUES[language], *phrases.replace(",", " ").split()}
+    language = roster.language
+    phrases = ", ".join([language.requests.cancel, *language.answers.phrases.values()])
+    commands = {
+        *language.numbers.values,
+        *language.numbers.exact,
+        *phrases.replace(",", " ").split(),
+    }
     others = model.pronounce([*map(Term, sorted(commands))], {}) | roster.variants
     own = [phones_of(s) for t in roster.variants if plain(t.text) == word for s in others[t]]
-    accents = in_other_accents(phones, language)
+    accents = in_other_accents(phones, language.code)
     reach = int(len(phones) >= _LEAST_PHONES)
 
     def is_too_near(way: Pronunciation) -> bool:

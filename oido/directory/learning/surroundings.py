@@ -17,7 +17,6 @@ from oido.decoder.models.phone_model import PhoneModel
 from oido.directory.names import Form
 from oido.directory.requests import UNKNOWN_WORDS
 from oido.directory.roster import Roster
-from oido.directory.wording import WORDINGS
 from oido.dsp.arrays import Doubles, Floats
 
 # Phones that are free to fit would swallow a real "call", but "uh" would take a name's first vowel.
@@ -36,7 +35,7 @@ class Surroundings:
         self, term: Term, forms: Iterable[Form], roster: Roster, model: PhoneModel
     ) -> None:
         self._model = model
-        wording = WORDINGS[model.language_code]
+        wording = roster.language.requests
         places = [(form, form.index(term)) for form in forms if term in form]
         earlier, later = {f[:at] for f, at in places}, {f[at + 1 :] for f, at in places}
         unknown = [(), *(s.units for s in model.pronounce([UNKNOWN_WORDS], {})[UNKNOWN_WORDS])]

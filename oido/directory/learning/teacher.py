@@ -15,6 +15,7 @@ from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.phone_model import PhoneModel
 from oido.decoder.recognizer import Recognizer
 from oido.directory.by_ear import costs_of
+from oido.directory.grammar import StaffDefinition, define_staff
 from oido.directory.learning.derivation import Derived, derive
 from oido.directory.learning.harm import sounds_too_like
 from oido.directory.learnt import Learnt
@@ -62,15 +63,6 @@ class _Heard(NamedTuple):
     mistaken_for: str = ""
 
 
-class _Quiet(Grammar):
-    """Keeps its roster, and does not warn again of the list's faults."""
-
-    roster: Roster
-
-    def _review(self, roster: Roster, strict: bool) -> None:
-        self.roster = roster
-
-
 class Teacher:
     def __init__(
         self, staff: StaffList, model: Model, dictionary: Path | None, sure: float
@@ -85,7 +77,7 @@ class Teacher:
 
     @property
     def roster(self) -> Roster:
-        return self._grammar.roster
+        return self._definition.roster
 
     def knowing(self, learnt: Iterable[Learnt]) -> "Teacher":
         staff = replace(self.staff, learnt=(*self.staff.learnt, *learnt))
@@ -117,8 +109,12 @@ class Teacher:
         return self._harms(learnt, self.knowing([learnt]), witnesses)
 
     @cached_property
-    def _grammar(self) -> _Quiet:
-        return _Quiet.from_staff(self.staff, self._model, self._dictionary)
+    def _definition(self) -> StaffDefinition:
+        return define_staff(self.staff, self._model, self._dictionary, strict=None)
+
+    @cached_property
+    def _grammar(self) -> Grammar:
+        return Grammar(self._definition)
 
     def _forms_of(self, person: Person) -> tuple[list[Form], list[Term]]:
         own = next(forms for each, forms in self.roster.entries if each == person)

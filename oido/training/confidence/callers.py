@@ -8,9 +8,8 @@ from pathlib import Path
 from string import ascii_lowercase
 
 from oido.decoder import Grammar
-from oido.directory.wording import WORDINGS
 from oido.events import Result
-from oido.number_words import is_number_word
+from oido.languages import language, numbers_of
 from oido.training.confidence.court import Court, Phrase
 from oido.training.confidence.courtesies import Courtesies
 from oido.training.hmm.labelling import Labelled
@@ -31,7 +30,7 @@ class CallerRounds:
     ) -> None:
         self._court, self._chance = court, court.chance
         self._given, self._surnames = names
-        wording = WORDINGS[court.model.language.code]
+        wording = language(court.model.language.code).requests
         self._request_words = set(re.findall(r"\w+(?:'\w+)?", repr(wording).lower()))
         self._courtesies = Courtesies(wording, held_out, self._chance)
         self._lone: list[Phrase] = []
@@ -109,7 +108,7 @@ class CallerRounds:
             len(word) > 2
             and word.isalpha()
             and word.lower() not in self._request_words
-            and not is_number_word(word)
+            and not numbers_of(self._court.model.language.code).is_word(word)
             for word in words
         ]
         for place, word in enumerate(words):

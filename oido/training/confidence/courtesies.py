@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
 
-from oido.directory.wording import Wording
+from oido.languages.tables import Wording
 from oido.training.augment.excerpts import splice
 from oido.training.augment.signals import Chance
 from oido.training.confidence.court import Phrase

@@ -1,0 +1,62 @@
+"""The keys of a language's files. A text lists phrases parted by commas; "-" is saying nothing."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wording:
+    """requests.toml: what callers say around a name."""
+
+    greetings: str = ""
+    openings: list[list[str]] = field(default_factory=list)  # each is said in a row
+    titles: str = ""
+    before_number: str = ""
+    closings: str = ""
+    cancel: str = ""
+    posts: dict[str, list[str]] = field(default_factory=dict)  # before it, the post, after it
+    owned_posts: dict[str, str] = field(default_factory=dict)  # after "'s"
+    # Before and after a name that is the caller's own.
+    introductions: str = ""
+    signatures: str = ""
+    # Before and after the name of somebody who is not wanted.
+    refusals: str = ""
+    dismissals: str = ""
+    # Before and after a name in a question, which needs both.
+    questions: str = ""
+    whereabouts: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answers:
+    """answers.toml: what callers say to a question."""
+
+    phrases: dict[str, str]  # for "yes", "no", "thanks" and "operator"
+    corrections: str = ""  # between a no and the right name
+    before_department: str = ""
+    # Yes-or-no grammars for a daemon without a staff list. The first that its model can say is
+    # used; an enrolled model may know very few words.
+    grammars: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NameRules:
+    """names.toml: how the words of a staff list are read. Keys are in lower case."""
+
+    # A list has names from anywhere, so every language's titles, links and abbreviations apply.
+    titles: list[str] = field(default_factory=list)  # written before a name, and not said
+    links: list[str] = field(default_factory=list)  # as in "Ortega y Gasset"
+    abbreviations: dict[str, str] = field(default_factory=dict)
+    generations: dict[str, str] = field(default_factory=dict)  # "Jr."
+    signs: dict[str, str] = field(default_factory=dict)  # "&"
+    also_said: dict[str, str] = field(default_factory=dict)  # beside the reading as spelt
+    last_surname_stands_alone: bool = False  # of several; the first always does
+    reads_initialisms_as_words: bool = False  # as well as letter by letter
+
+
+@dataclass(frozen=True, kw_only=True)
+class Letters:
+    """letters.toml: how a word is spelt aloud."""
+
+    double: str = ""  # as in "double l"
+    # Respellings, or phones between slashes. A letter that is not here is read as a word.
+    names: dict[str, list[str]] = field(default_factory=dict)
