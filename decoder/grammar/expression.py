@@ -1,9 +1,10 @@
 """A grammar as a tree, whatever notation it was written in."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.lexicon.terms import Term
 
 MAX_GRAMMAR_BYTES = 1_000_000
@@ -44,7 +45,18 @@ class Rewrite:
     convert: Callable[[Any], Any] | None = None
 
 
-Mark = Tag | Reading | Rewrite
+@dataclass(frozen=True)
+class Semantics:
+    """On a whole grammar whose notation has its own rules for filling slots."""
+
+    interpret: Callable[[Sentence, Container[Term]], Meaning]  # given the skippable words too
+
+
+class Annotation:
+    """Base of the marks that only a notation's own `Semantics` understands."""
+
+
+Mark = Tag | Reading | Rewrite | Semantics | Annotation
 
 
 @dataclass(eq=False, slots=True)

@@ -4,19 +4,19 @@ from collections.abc import Container, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from oido.decoder.grammar.expression import Expression, Mark, Reading, Rewrite
+from oido.decoder.grammar.expression import Expression, Mark, Reading, Rewrite, Semantics, Tag
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.lexicon.terms import Term
 
 
-class _Span(NamedTuple):
+class Span(NamedTuple):
     mark: Mark
     start: int
     end: int
     inner: int  # so many of the spans before it lie within it
 
 
-_Matches = dict[int, tuple[_Span, ...]]  # for each place where a match can end, its marks
+_Matches = dict[int, tuple[Span, ...]]  # for each place where a match can end, its marks
 
 
 class TagInterpreter:
@@ -31,11 +31,13 @@ class TagInterpreter:
         if self._grammar is None:
             return Meaning()
         sentence = homophones[0]
-        matcher = _Matcher([spoken.term for spoken in sentence], self._skippable)
+        if isinstance(self._grammar.mark, Semantics):
+            return self._grammar.mark.interpret(sentence, self._skippable)
+        matcher = Matcher([spoken.term for spoken in sentence], self._skippable)
         return Meaning(_fill(matcher.match(self._grammar, 0).get(len(sentence), ()), sentence))
 
 
-class _Matcher:
+class Matcher:
     """Where there are several parses, earlier alternatives and longer first parts win."""
 
     def __init__(self, terms: list[Term], skippable: Container[Term]) -> None:
@@ -50,6 +52,7 @@ class _Matcher:
                 found[start + 1] = ()
             return found
         if (node, start) not in self._known:
+            self._known[node, start] = {}  # should it lead back here without a word between
             self._known[node, start] = self._match_parts(node, start)
         return self._known[node, start]
 
@@ -72,7 +75,7 @@ class _Matcher:
             found = found | fresh
         if mark := node.mark:
             return {
-                end: (*spans, _Span(mark, start, end, len(spans))) for end, spans in found.items()
+                end: (*spans, Span(mark, start, end, len(spans))) for end, spans in found.items()
             }
         return found
 
@@ -84,16 +87,16 @@ class _Matcher:
         }
 
 
-def _fill(spans: Sequence[_Span], sentence: Sentence) -> dict[str, Any]:
+def _fill(spans: Sequence[Span], sentence: Sentence) -> dict[str, Any]:
     """Inner marks come first. A value that no tag takes fills the slot named after its rule."""
     slots: dict[str, Any] = {}
-    untaken: list[tuple[_Span, Reading, int | str]] = []
+    untaken: list[tuple[Span, Reading, int | str]] = []
     for index, span in enumerate(spans):
         mark, words = span.mark, sentence[span.start : span.end]
         if isinstance(mark, Reading):
             untaken.append((span, mark, mark.read([spoken.term.text for spoken in words])))
             continue
-        if isinstance(mark, Rewrite):
+        if not isinstance(mark, Tag):
             continue
         value: Any = mark.value
         within = spans[index - span.inner : index]
@@ -114,7 +117,7 @@ def _fill(spans: Sequence[_Span], sentence: Sentence) -> dict[str, Any]:
     return slots
 
 
-def _rewritten(span: _Span, within: Sequence[_Span], sentence: Sentence) -> Any:
+def _rewritten(span: Span, within: Sequence[Span], sentence: Sentence) -> Any:
     """The span's words after every rewrite. A lone value keeps its type."""
     pieces: list[Any] = []
     end, left = span.end, len(within)

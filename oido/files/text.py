@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from oido.errors import OidoError
+from oido.files.formats import binary_format
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -15,10 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_OTHER_KINDS = {
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook or other archive; save it as CSV or text",
-    (b"RIFF", b"fLaC\0", b"OggS\0"): "a recording, where a text file is wanted",
-}
 # Read as Windows-1252 this would be a capital Ã and a sign, which nobody writes.
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 
@@ -51,9 +48,8 @@ def read_bytes(path: Path, max_bytes: int, error: type[OidoError]) -> bytes:
 
 
 def decode_text(data: bytes, source: str, error: type[OidoError]) -> str:
-    for marks, kind in _OTHER_KINDS.items():
-        if data.startswith(marks) and b"\0" in data:
-            raise error(f"{source}: not text but {kind}")
+    if kind := binary_format(data):
+        raise error(f"{source}: not text but {kind}; save it as CSV or plain text")
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)

@@ -9,17 +9,15 @@ from lark import Token, Tree
 
 from oido.decoder.grammar.expression import (
     EMPTY,
-    MAX_NESTING,
     VOID,
     Expression,
-    LimitError,
     Tag,
     choice,
     marked,
     word,
 )
 from oido.decoder.grammar.notations.imports import Siblings
-from oido.decoder.grammar.notations.recursion import as_loop, open_references, reference
+from oido.decoder.grammar.notations.recursion import RuleBuilder
 from oido.decoder.grammar.notations.syntax import Builder, parse
 from oido.decoder.grammar.numbers import built_in_rule
 from oido.errors import GrammarError
@@ -50,7 +48,6 @@ COMMENT.3: /\/\*[\s\S]*?\*\// | /\/\/[^\n]*/ | /#JSGF[^;\n]*;?/i | /#[^\n]*/
 %ignore /\s+/
 """
 _SUFFIXES = (".gram", ".jsgf", ".jsg")
-_MAX_RECURSIVE_WORDS = 100_000
 _ASSIGNMENT = re.compile(r"(?:out\.)?([\w.-]+)\s*(\+?=|:)\s*(.*)", re.DOTALL)
 
 
@@ -73,10 +70,7 @@ class _Rules:
         self.siblings = siblings
         self.files: dict[Path, _Builder] = {}
         self._grammars: dict[str, _Builder | None] = {}
-        self._built: dict[str, Expression] = {}
-        self._open: list[str] = []
-        self._recursive = False
-        self._work = 0
+        self._builder = RuleBuilder()
 
     def grammar(self, name: str) -> "_Builder | None":
         """The grammar a.b is in a/b.gram, a.b.gram or b.gram."""
@@ -89,32 +83,12 @@ class _Rules:
         return self._grammars[name]
 
     def build(self, file: "_Builder", name: str) -> Expression:
-        if (key := f"{name} {file.source}") in self._built:
-            return self._built[key]
-        if key in self._open:
-            self._recursive = True
-            return reference(key)
-        if len(self._open) >= MAX_NESTING:
-            raise LimitError(f"nested past the limit of {MAX_NESTING} levels")
         head, body = file.bodies[name]
-        self._open.append(key)
-        outer_recursive, self._recursive = self._recursive, False
-        built: Expression | None = file.transform(body)
-        self._open.pop()
-        assert built
-        if self._recursive:
-            self._work += built.size
-            if self._work > _MAX_RECURSIVE_WORDS:
-                raise LimitError(
-                    f"recursive rules past the limit of {_MAX_RECURSIVE_WORDS:,} words"
-                )
-            if (built := as_loop(built, key)) is None:
-                raise file.fault(head, f"<{name}> may lead back to itself only at its very end")
-            self._recursive = bool(open_references(built))
-        if not self._recursive:
-            self._built[key] = built
-        self._recursive |= outer_recursive
-        return built
+        return self._builder.build(
+            f"{name} {file.source}",
+            lambda: file.transform(body),
+            lambda: file.fault(head, f"<{name}> may lead back to itself only at its very end"),
+        )
 
 
 class _Builder(Builder):

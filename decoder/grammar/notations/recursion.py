@@ -1,9 +1,13 @@
-"""Rewrites a rule that ends in itself as a loop: A = X A | Y is X* Y."""
+"""Builds rules that refer to each other. One that ends in itself, A = X A | Y, becomes X* Y."""
+
+from collections.abc import Callable
 
 from oido.decoder.grammar.expression import (
     EMPTY,
+    MAX_NESTING,
     VOID,
     Expression,
+    LimitError,
     choice,
     marked,
     optional,
@@ -11,18 +15,57 @@ from oido.decoder.grammar.expression import (
     sequence,
 )
 from oido.decoder.lexicon.terms import Term
+from oido.errors import GrammarError
+
+_MAX_RECURSIVE_WORDS = 100_000
 
 
-def reference(name: str) -> Expression:
+class RuleBuilder:
+    """Builds each rule once."""
+
+    def __init__(self) -> None:
+        self._built: dict[str, Expression] = {}
+        self._open: list[str] = []
+        self._recursive = False
+        self._work = 0
+
+    def build(
+        self, key: str, make: Callable[[], Expression], fault: Callable[[], GrammarError]
+    ) -> Expression:
+        """`make` calls this for the rules inside. `fault` is for recursion that is no loop."""
+        if key in self._built:
+            return self._built[key]
+        if key in self._open:
+            self._recursive = True
+            return _reference(key)
+        if len(self._open) >= MAX_NESTING:
+            raise LimitError(f"nested past the limit of {MAX_NESTING} levels")
+        self._open.append(key)
+        outer_recursive, self._recursive = self._recursive, False
+        built = make()
+        self._open.pop()
+        if self._recursive:
+            self._work += built.size
+            if self._work > _MAX_RECURSIVE_WORDS:
+                raise LimitError(
+                    f"recursive rules past the limit of {_MAX_RECURSIVE_WORDS:,} words"
+                )
+            if (loop := _as_loop(built, key)) is None:
+                raise fault()
+            built = loop
+            self._recursive = any(node.operator == "rule" for node in built.nodes())
+        if not self._recursive:
+            self._built[key] = built
+        self._recursive |= outer_recursive
+        return built
+
+
+def _reference(name: str) -> Expression:
     """Stands for a rule that is still being built."""
     return Expression("rule", term=Term(name))
 
 
-def open_references(expression: Expression) -> set[str]:
-    return {node.term.text for node in expression.nodes() if node.operator == "rule"}
-
-
-def as_loop(body: Expression, name: str) -> Expression | None:
+def _as_loop(body: Expression, name: str) -> Expression | None:
     """Return the rule without references to itself, or None if one is not in last place."""
     try:
         again, last = _split(body, name)

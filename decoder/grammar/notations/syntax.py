@@ -1,4 +1,4 @@
-"""What the parsers of both notations share: running Lark, and explaining its errors."""
+"""What the parsers of the notations share: running Lark, and explaining its errors."""
 
 from functools import cache
 from itertools import pairwise

@@ -66,6 +66,7 @@ export default {
   "reason.too_long": "Too long",
   "reason.interrupted": "Interrupted",
   "reason.check_failed": "The check symbol does not fit",
+  "reason.tag_failed": "A tag of the grammar failed",
   "reason.unlisted": "Not in the list",
   "reason.ambiguous": "Fits several people",
   "reason.cancelled": "Cancelled",

@@ -66,6 +66,7 @@ export default {
   "reason.too_long": "Demasiado largo",
   "reason.interrupted": "Interrumpido",
   "reason.check_failed": "El dígito de control no cuadra",
+  "reason.tag_failed": "Falló una etiqueta de la gramática",
   "reason.unlisted": "No está en la lista",
   "reason.ambiguous": "Vale para varias personas",
   "reason.cancelled": "Cancelado",
