@@ -18,10 +18,9 @@ from attendant import attendant_of
 from callers import FRAME_S, FRAME_SAMPLES, over_mu_law, speech_span
 from harness import arguments, daemon, dev_set, model_path, publish, wanted
 
-from oido.daemon.calls.attendant.call import AttendedCall
-from oido.daemon.calls.audiosocket import AUDIO_HEADER
-from oido.daemon.calls.exchange import Exchange
-from oido.daemon.calls.outcomes import Outcomes
+from oido.daemon.calls.agi import Outcomes
+from oido.daemon.calls.server import CallServer
+from oido.daemon.calls.transports.audiosocket import AUDIO_HEADER, AudioSocketCall
 from oido.daemon.sockets.publisher import Publisher
 
 _SECONDS, _RAMP_S = 30.0, 6.0
@@ -41,7 +40,7 @@ class Caller:
 
 
 def lateness_s(times: list[float]) -> np.ndarray:
-    """Against a perfect beat, set by the earliest frame."""
+    """Against a perfect tick, set by the earliest frame."""
     offsets = np.array(times) - FRAME_S * np.arange(len(times))
     return np.asarray(offsets - offsets.min(initial=np.inf))
 
@@ -116,22 +115,23 @@ def on_the_wall_clock(count: int) -> list[object]:
 def on_the_cpu_clock(count: int) -> list[object]:
     """The clock runs only while the calls are served, and leaps over the waits between."""
     task, leap_s, idle_s = attendant_of("staff.csv"), -time.process_time(), 0.0
-    sent: dict[AttendedCall, list[float]] = {}
+    sent: dict[AudioSocketCall, list[float]] = {}
 
     def clock() -> float:
         return time.process_time() + leap_s
 
-    class TimedCall(AttendedCall):
-        def beat(self) -> None:
-            super().beat()
-            sent.setdefault(self, []).append(clock())
+    class TimedCall(AudioSocketCall):
+        def tick(self, now: float) -> None:
+            super().tick(now)
+            if self.is_paced:
+                sent.setdefault(self, []).append(clock())
 
     publisher = Publisher(mock.Mock(send_multipart=len))
     with (
         mock.patch("time.monotonic", clock),
-        closing(Exchange(lambda: task, publisher)) as exchange,
+        closing(CallServer(lambda: task, publisher)) as server,
     ):
-        address = exchange.listen("127.0.0.1:0", partial(TimedCall, outcomes=Outcomes()))
+        address = server.listen("127.0.0.1:0", partial(TimedCall, Outcomes()))
         with closing(Crowd(count, int(address.rpartition(":")[2]))) as crowd:
             gc.freeze()
             gc.disable()  # it would walk the callers' objects on the daemon's time
@@ -140,10 +140,10 @@ def on_the_cpu_clock(count: int) -> list[object]:
                 while crowd.talk(now - began, 0):
                     pass
                 leap_s -= clock() - now
-                if not select.select([exchange.descriptor], [], [], 0)[0]:
-                    wait_s = min(max(0, exchange.wait_s), FRAME_S)
+                if not select.select([server.descriptor], [], [], 0)[0]:
+                    wait_s = min(max(0, server.wait_s), FRAME_S)
                     leap_s, idle_s = leap_s + wait_s, idle_s + wait_s
-                exchange.serve()
+                server.serve()
     gc.enable()
     late_s = np.concatenate([lateness_s(times) for times in sent.values()])
     return row(count, late_s, 1 - idle_s / _SECONDS)

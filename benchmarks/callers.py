@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from io import BytesIO
+from unittest import mock
 
 import numpy as np
 import soundfile
 
-from oido.daemon.calls.attendant.attendant import Attendant
+from oido.daemon.calls.flows import answer
 from oido.daemon.task import Task
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, resample
@@ -83,15 +84,15 @@ def converse(
     """The caller answers half a second after each prompt, or over the greeting at `barge_in_s`."""
     assert task.reception
     record = Record()
-    attendant = Attendant(task, "call", record.events.extend)
+    session = answer(task, "call", mock.Mock(publish=record.events.extend, tapes=None))
     gain = echo * 10 ** (-chance.uniform(15, 30) / 20)
     delay = int(chance.uniform(0.02, 0.3) * RATE_HZ)
     incoming = np.zeros(_LONGEST_SAMPLES, np.float32)
     prompt: Prompt | None = None
     seen = now = sounded = busy_until = prompts = 0
     speech_start = speech_end = None
-    while not attendant.ending:
-        frame = np.frombuffer(attendant.beat(), "<i2") / np.float32(32768)
+    while audio := session.tick(FRAME_S):
+        frame = np.frombuffer(audio, "<i2") / np.float32(32768)
         if frame.any():
             incoming[now + delay : now + delay + FRAME_SAMPLES] += gain * over_mu_law(frame)
             sounded = now + FRAME_SAMPLES
@@ -105,7 +106,7 @@ def converse(
             reply, prompt = reply_to(prompt), None
             if isinstance(reply, str):
                 for key in reply:
-                    attendant.press(key)
+                    session.press(key)
             elif reply is not None:
                 lead = round((barge_in_s or 0) * RATE_HZ) if barges_in else reply.start
                 piece, at = (
@@ -116,12 +117,13 @@ def converse(
                 speech_start = now + lead
                 busy_until = speech_end = speech_start + reply.end - reply.start
         hiss = _HISS * chance.standard_normal(FRAME_SAMPLES, np.float32)
-        attendant.hear(over_mu_law(incoming[now : now + FRAME_SAMPLES] + hiss))
+        heard = over_mu_law(incoming[now : now + FRAME_SAMPLES] + hiss)
+        session.hear((32768 * heard).astype("<i2").tobytes())
         now += FRAME_SAMPLES
         for event in record.events[seen:]:
             if isinstance(event, Prompt):
                 prompt, sounded, prompts = event, now, prompts + 1
                 task.reception.speaker.wait_until_idle()
         seen = len(record.events)
-    record.call = attendant.ending
+    record.call = next(event for event in record.events if isinstance(event, Call))
     return record

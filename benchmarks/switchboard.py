@@ -15,7 +15,7 @@ from oido import config
 from oido.decoder import Grammar, Recognizer
 from oido.decoder.grammar.checks import luhn_fits
 from oido.decoder.models.model_file import load_phone_model
-from oido.dialogue.machine import Dialogue
+from oido.dialogue.machine import MicrophoneDialogue
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ
 from oido.events import Result, accepted_text
@@ -33,7 +33,7 @@ def results(recognizer: Recognizer, samples: Floats) -> list[Result]:
 def outcome(grammar: Grammar, samples: Floats, extension: str) -> str:
     """What the switchboard would do first."""
     for result in results(Recognizer(grammar), samples):
-        move = Dialogue(config.Switchboard.sure).hear(result)
+        move = MicrophoneDialogue(config.Switchboard.sure).hear(result)
         if move and move.kind in ("dialling", "confirm"):
             return f"{move.kind} {move.parties[0].extension == extension}"
     return "again"

@@ -25,7 +25,7 @@ from oido.errors import OidoError
 from oido.wire import Socket, default_endpoint
 
 if TYPE_CHECKING:
-    from oido.daemon.calls.exchange import Exchange
+    from oido.daemon.calls.server import CallServer
 
 # Well above the grammar limit, so that a large grammar is told why it is refused.
 MAX_MESSAGE_BYTES = 16_000_000
@@ -47,7 +47,7 @@ class Service:
         self._read_settings = read_settings
         self._stopping = self._reloading = self._was_ready = False
         self._notifier = Notifier()
-        self._exchange: Exchange | None = None
+        self._calls: CallServer | None = None
         self._first_settings: Settings | None = None
         self._state: str | None = None
         self._status_due = 0.0
@@ -88,13 +88,13 @@ class Service:
         for readable in (self._events, self._control, self._woken):
             self._poller.register(readable, zmq.POLLIN)
         if settings.serves_calls:
-            from oido.daemon.calls.exchange import Exchange
             from oido.daemon.calls.ports import open_ports
+            from oido.daemon.calls.server import CallServer
 
-            self._exchange = Exchange(lambda: self._main.task, self._publisher)
-            stack.callback(self._exchange.close)
-            self._addresses |= open_ports(self._exchange, settings)
-            self._poller.register(self._exchange.descriptor, zmq.POLLIN)
+            self._calls = CallServer(lambda: self._main.task, self._publisher)
+            stack.callback(self._calls.close)
+            self._addresses |= open_ports(self._calls, settings)
+            self._poller.register(self._calls.descriptor, zmq.POLLIN)
 
     def run(self) -> None:
         """Return when the audio ends or `stop` is called. Every open utterance gets its result."""
@@ -131,7 +131,7 @@ class Service:
         attends = (self._first_settings or settings).attendant
         task = (Task.load_attendant if attends else Task.load)(settings, "extension")
         if task.settings.serves_calls:
-            from oido.daemon.calls.exchange import allowed_networks
+            from oido.daemon.calls.server import allowed_networks
 
             allowed_networks(task.settings.allow)
         return task
@@ -143,8 +143,8 @@ class Service:
     def _serve(self, wait_s: float) -> None:
         now = time.monotonic()
         wait_s = min(wait_s, self._status_due - now, self._notifier.watchdog_due - now)
-        if self._exchange:
-            wait_s = min(wait_s, self._exchange.wait_s)
+        if self._calls:
+            wait_s = min(wait_s, self._calls.wait_s)
         with self._worker.its_turn():
             polled = self._poller.poll(max(0, math.ceil(wait_s * 1000)))
         for ready, _ in polled:
@@ -157,8 +157,8 @@ class Service:
             elif ready == self._woken:
                 os.read(self._woken, 1024)
                 self._on_wake()
-        if self._exchange:
-            self._exchange.serve()
+        if self._calls:
+            self._calls.serve()
         now = time.monotonic()
         self._notifier.feed_watchdog(now)
         if self._report() or now >= self._status_due:
@@ -176,7 +176,7 @@ class Service:
             return False
         self._state = state
         # Calls need no microphone, and systemd would end a service that is never ready.
-        ready = state == "listening" or (self._exchange is not None and not self._was_ready)
+        ready = state == "listening" or (self._calls is not None and not self._was_ready)
         if ready:
             self._was_ready = True
             addresses = ", ".join(f"{name} at {at}" for name, at in self._addresses.items())

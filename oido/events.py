@@ -161,7 +161,7 @@ class Call(Event):
     turns: int  # what the caller said or keyed, noises aside
     seconds: float
     name: str | None = None  # of whoever was asked for and reached
-    reason: str | None = None  # "shutdown" if the daemon cut the call short, for the operator
+    reason: str | None = None  # "shutdown" or "fault", if the daemon cut the call short
 
 
 _BY_TOPIC: dict[str, type[Event]] = {

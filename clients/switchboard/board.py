@@ -12,7 +12,7 @@ from oido.clients.monitor import Health
 from oido.clients.subscriber import Subscriber
 from oido.clients.switchboard import voice
 from oido.clients.switchboard.dialler import Dialler
-from oido.dialogue.machine import Dialogue, Move
+from oido.dialogue.machine import MicrophoneDialogue, Move
 from oido.dialogue.parties import Party
 from oido.dialogue.prompts import Prompts
 from oido.errors import OidoError
@@ -42,8 +42,8 @@ class Switchboard:
         self._settings = settings
         self._speaks = settings.speak and voice.can_speak()
         self._playback: voice.Playback | None = None
-        self._was_cut_off = self._doubts_echo = False
-        self._dialogue = Dialogue(settings.sure)
+        self._barged_in = self._doubts_echo = False
+        self._dialogue = MicrophoneDialogue(settings.sure)
         self._language = "en"
         self._deadline = 0.0  # for the answer to a question
         self._expecting = False  # the daemon is listening for an answer
@@ -63,7 +63,7 @@ class Switchboard:
             if self._playback:
                 self._deadline = time.monotonic() + self._settings.timeout
                 if self._playback.is_over:
-                    self._hush()
+                    self._stop_playback()
             # An answer that is being spoken is heard out, but a cough buys no time.
             if self._dialogue.question and time.monotonic() > max(self._deadline, self._heard_out):
                 self._make(self._dialogue.time_out())
@@ -79,8 +79,8 @@ class Switchboard:
             case Speech():
                 if time.monotonic() <= self._deadline:
                     self._heard_out = time.monotonic() + _LONGEST_ANSWER_S
-                self._was_cut_off = bool(self._playback)
-                self._hush()
+                self._barged_in = bool(self._playback)
+                self._stop_playback()
             case Result():
                 self._heard_out = 0.0
                 if self._is_new(event):
@@ -88,10 +88,10 @@ class Switchboard:
                     start_s = event.words[0].start if event.words else math.inf
                     early = event.run == run and start_s < resumed_s + _OVERLAP_S
                     # If our own voice cut us off, it would do so again at every "please repeat".
-                    self._doubts_echo |= self._was_cut_off and not event.accepted
+                    self._doubts_echo |= self._barged_in and not event.accepted
                     move = self._dialogue.hear(event, spoke_over_prompt=early)
                     # A question that a mere noise has cut off is asked again.
-                    self._make(move or (self._dialogue.question if self._was_cut_off else None))
+                    self._make(move or (self._dialogue.question if self._barged_in else None))
 
     def _is_new(self, result: Result) -> bool:
         """Not replayed, not said before the last question, and not from long ago."""
@@ -143,14 +143,14 @@ class Switchboard:
         if kind != "dialling" and not self._settings.quiet:
             print(text, file=sys.stderr, flush=True)
         if self._speaks:
-            self._hush()
+            self._stop_playback()
             # "Dialling Ana" must never be taken for a request, whatever happens to the volume.
             deaf, self._doubts_echo = self._doubts_echo or kind == "dialling", False
             if sound := voice.synthesise(text, self._language):
                 self._ask("playing", audio=sound.audio, rate=sound.rate_hz, deaf=deaf)
                 self._playback = voice.Playback(text, self._language)
 
-    def _hush(self) -> None:
+    def _stop_playback(self) -> None:
         if self._playback:
             self._playback.stop()
             self._playback, reply = None, self._ask("played")

@@ -1,1 +1,1 @@
-"""Audio that arrives over TCP: Asterisk's AudioSocket and FastAGI, and Wyoming."""
+"""Telephone calls and their transports, FastAGI, and Wyoming."""

@@ -3,17 +3,39 @@
 The first argument is the call's UUID. A second holds keys that the dialplan has read itself.
 """
 
-from oido.daemon.calls.conversation import Conversation, ProtocolError
-from oido.daemon.calls.keypad import Keypad
-from oido.daemon.calls.outcomes import Outcome, Outcomes, outcome_of
+import time
+
+from oido.daemon.calls.connection import Connection, ProtocolError
+from oido.daemon.calls.dtmf import DigitCollector, TaskExpectation
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
+from oido.dialogue.flow import Ending, HangUp
+from oido.dialogue.hand_back import ending_of
 
 _MAX_REQUEST_BYTES = 16_384
+_KEPT_S = 120.0
+_MOST_KEPT = 5000
 
 
-class AgiRequest(Conversation):
-    def __init__(self, task: Task, publisher: Publisher, outcomes: Outcomes) -> None:
+class Outcomes:
+    """How each recent call ended, by its UUID. Each is given out once."""
+
+    def __init__(self) -> None:
+        self._by_call: dict[str, tuple[float, Ending]] = {}
+
+    def put(self, call: str, ending: Ending) -> None:
+        self._by_call.pop(call, None)
+        self._by_call[call] = time.monotonic(), ending
+        if len(self._by_call) > _MOST_KEPT:
+            del self._by_call[next(iter(self._by_call))]
+
+    def take(self, call: str) -> Ending:
+        stored, ending = self._by_call.pop(call, (0.0, HangUp()))
+        return ending if time.monotonic() - stored < _KEPT_S else HangUp()
+
+
+class AgiRequest(Connection):
+    def __init__(self, outcomes: Outcomes, task: Task, publisher: Publisher) -> None:
         super().__init__(task, publisher)
         self._outcomes = outcomes
         self._buffer = b""
@@ -35,7 +57,8 @@ class AgiRequest(Conversation):
                 key, _, value = line.partition(":")
                 self._fields[key] = value.strip()
                 return
-            status, extension = self._outcome()
+            ending = self._ending()
+            status, extension = ending.status, ending.extension
             if self.task.reception and status != "sure":  # even of a call that was lost
                 status, extension = "operator", self.task.settings.operator
             variables = {
@@ -55,16 +78,16 @@ class AgiRequest(Conversation):
         else:
             self.over = True
 
-    def _outcome(self) -> Outcome:
+    def _ending(self) -> Ending:
         call = self._fields.get("agi_arg_1", "").lower()
         spoken = self._outcomes.take(call)
         if not (keys := self._fields.get("agi_arg_2")):
             return spoken
-        keypad = Keypad(self.task)
+        collector, expected = DigitCollector(), TaskExpectation(self.task)
         for key in keys:
-            keypad.press(key, 0.0)
-        if not keypad.in_use:
-            return Outcome("repeat")
-        speech, result = keypad.close(call, 1, 0.0)
+            collector.press(key, expected, 0.0, 0.0)
+        if not collector.digits:
+            return HangUp("repeat")
+        speech, result = collector.take(expected, call, 1, 0.0)
         self.publisher.publish([speech, result])
-        return outcome_of(result, self.task.settings.switchboard.sure)
+        return ending_of(result, self.task.settings.switchboard.sure)

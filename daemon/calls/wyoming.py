@@ -14,7 +14,7 @@ from wyoming.event import read_event, write_event
 from wyoming.info import AsrModel, AsrProgram, Attribution, Describe, Info
 from wyoming.ping import Ping, Pong
 
-from oido.daemon.calls.conversation import IDLE_S, Conversation, ProtocolError
+from oido.daemon.calls.connection import IDLE_S, Cause, Connection, ProtocolError
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.decoder import Recognizer
@@ -28,7 +28,7 @@ _MOST_RESULTS = 100
 _MOST_SLICE_FRAMES = 24_000
 
 
-class WyomingClient(Conversation):
+class WyomingClient(Connection):
     def __init__(self, task: Task, publisher: Publisher) -> None:
         super().__init__(task, publisher)
         self._buffer = bytearray()
@@ -39,11 +39,8 @@ class WyomingClient(Conversation):
         self._texts: list[str] = []
 
     def receive(self, data: bytes) -> None:
-        self._buffer += data
-        self.catch_up()
-
-    def catch_up(self) -> None:
         """One message may hold minutes of audio, so it is heard a slice at a time."""
+        self._buffer += data
         try:
             if not self._slices and (message := self._next_message()):
                 self._on_message(message)
@@ -56,7 +53,7 @@ class WyomingClient(Conversation):
             self._note(self._recognizer.feed(self._slices.popleft()))
         self.has_backlog, self.deadline = True, time.monotonic() + IDLE_S
 
-    def end(self, orderly: bool) -> None:
+    def end(self, cause: Cause) -> None:
         if self._recognizer:
             self.publisher.publish(self._recognizer.interrupt())
 
@@ -87,7 +84,7 @@ class WyomingClient(Conversation):
         elif Ping.is_type(message.type):
             self._send(Pong(Ping.from_event(message).text).event())
         elif AudioStart.is_type(message.type):
-            self.end(orderly=False)
+            self.end("closed")
             self._recognizer, self._texts = None, []
         elif AudioChunk.is_type(message.type):
             self._on_audio(message)

@@ -10,7 +10,7 @@ import numpy as np
 
 from oido import models
 from oido.clients import Subscriber
-from oido.daemon.calls import audiosocket
+from oido.daemon.calls.transports import audiosocket
 from oido.errors import EndpointError, OidoError
 from oido.events import Call, Prompt
 

@@ -1,12 +1,12 @@
 """What to do about each thing that a caller says. It has no I/O and no clock of its own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from oido.dialogue import answers
 from oido.dialogue.parties import Party, parties_in
-from oido.events import Result
+from oido.events import SURE_CONFIDENCE, Result
 
 NOISES = "interrupted", "no_match"
 NOT_UNDERSTOOD = "low_confidence", "incomplete", "too_long"
@@ -31,92 +31,53 @@ class Move:
 
 
 class Dialogue:
-    def __init__(self, sure: float, on_telephone: bool = False) -> None:
-        """At a confidence of `sure` a number is dialled without asking.
+    """The questions and answers that a microphone and a telephone have in common."""
 
-        `on_telephone` there is one caller, who may still object while being put through, and who
-        goes to the operator when all else fails. At a microphone it just starts again.
-        """
+    def __init__(self, sure: float) -> None:
+        """At a confidence of `sure` a number is dialled without asking."""
         self.question: Move | None = None  # the one that awaits its answer
-        self.has_wake_word = False
         self.turns = 0
         self._sure = sure
-        self._on_telephone = on_telephone
-        self._asked_twice = self._has_dialled = False
-        self._misses = self._silences = 0
+        self._asked_twice = False
         self._refused: set[str] = set()  # extensions
         self._guesses: Sequence[Parties] = ()
-
-    @property
-    def invites_spelling(self) -> bool:
-        return self._misses >= _MISSES_BEFORE_SPELLING and not self.question
 
     def hear(
         self, result: Result, spoke_over_prompt: bool = False, guesses: Sequence[Parties] = ()
     ) -> Move | None:
-        """`spoke_over_prompt` means that a number may have lost its first digits to a prompt.
+        """Return the next move, or None if nobody asked for anything.
 
+        `spoke_over_prompt` means that a number may have lost its first digits to a prompt.
         `guesses` are whom the result's N-best name, in their order.
         """
-        if result.reason in NOISES:
-            return None  # a cough, or our own doing: nobody asked for anything
-        if self._on_telephone and not self.question and _is_a_click(result):
+        if result.reason in NOISES or self._ignores(result):
             return None
-        if self.has_wake_word and not self.question and result.reason in NOT_UNDERSTOOD:
-            return None  # nothing shows that it was meant for us
-        if result.reason == "cancelled" and self._has_dialled:
-            return None  # it is too late, and "Cancelled" would be a lie
         answer = result.slots.get("answer") if result.accepted else None
         self.turns += answer != answers.THANKS  # that is only the end of the turn before
         if self.question and self._turns_down(self.question, result, guesses):
             answer = answers.NO
         if answer or result.reason == "cancelled":
-            move = self._on_answer(answer or answers.CANCEL)
-        else:
-            move = self._on_request(result, spoke_over_prompt, guesses)
-        if self._on_telephone and self.turns >= _MOST_TURNS + (move.kind == "dialling"):
-            move = Move("operator")
-        return self._make(move)
+            return self._make(self._on_answer(answer or answers.CANCEL))
+        return self._make(self._on_request(result, spoke_over_prompt, guesses))
 
-    def dial(self, parties: Parties) -> Move:
-        """An extension has been keyed. Keys are not misheard, so it counts even after a no."""
-        self.turns += 1
-        self._guesses = ()
-        return self._make(Move("dialling", parties))
+    def _ignores(self, result: Result) -> bool:
+        raise NotImplementedError
 
-    def time_out(self) -> Move:
-        """Nobody has answered."""
-        if not self._on_telephone:
-            return self._make(Move("cancelled"))
-        self._silences += 1
-        if self._silences >= _MOST_SILENCES:
-            return self._make(Move("operator"))
-        return self.question or Move("spell" if self.invites_spelling else "silence")
+    def _miss(self, kind: Kind = "repeat") -> Move:
+        return Move("repeat" if kind == "refused" else kind)
 
     def _make(self, move: Move) -> Move:
         self._asked_twice = move is self.question
-        is_open = move.kind in ("confirm", "which") or (
-            move.kind == "dialling" and self._on_telephone
-        )
-        self.question = move if is_open else None
-        self._has_dialled = move.kind == "dialling" and not is_open
-        if not (is_open or self._on_telephone):  # the next to speak may be somebody else
-            self._refused = set()
+        self.question = move if move.kind in ("confirm", "which") else None
         return move
 
     def _on_answer(self, answer: str) -> Move:
         question = self.question
-        if answer == answers.OPERATOR and self._on_telephone:
-            return Move("operator")
-        if answer == answers.CANCEL and not self._on_telephone:
-            return Move("cancelled")
         if not question:
             return self._miss()
         if answer in (answers.NO, answers.CANCEL):
-            self._refuse(question.parties)
-            return self._next_best("refused" if self._on_telephone else "repeat")
-        if question.kind == "dialling":
-            return question
+            self._refused |= {party.extension for party in question.parties}
+            return self._next_best("refused")
         if answer == answers.YES and question.kind == "confirm":
             return Move("dialling", question.parties)
         return self._ask_again(question)
@@ -132,7 +93,7 @@ class Dialogue:
             parties = tuple(p for p in question.parties if p.department == wanted) or parties
         corrects = answers.starts_with_no(result.text) and bool(parties)
         if question and corrects and question.kind != "which":
-            self._refuse(question.parties)
+            self._refused |= {party.extension for party in question.parties}
             question = None
         if not parties:
             if question:
@@ -149,7 +110,7 @@ class Dialogue:
                 return self._ask_again(question)
             return Move("which", parties)
         whole = bool(parties[0].name) or not spoke_over_prompt
-        sure = whole and result.confidence >= self._sure and result.reason not in NOT_UNDERSTOOD
+        sure = whole and _is_sure(result, self._sure)
         if question and question.kind == "dialling":
             # Another name, with no "no" before it, may be the second half of a stranger's.
             return question if among_offered else Move("confirm", parties)
@@ -161,13 +122,9 @@ class Dialogue:
         """As "not Ana" does, or a no before the name of somebody who is not listed."""
         if result.reason not in ("no_request", "unlisted") or question.kind == "which":
             return False
-        names_them = [p.extension for g in guesses[:1] for p in g] == [
-            question.parties[0].extension
-        ]
+        named = [party.extension for guess in guesses[:1] for party in guess]
+        names_them = named == [question.parties[0].extension]
         return answers.starts_with_no(result.text) or (names_them and result.reason == "no_request")
-
-    def _refuse(self, parties: Parties) -> None:
-        self._refused.update(party.extension for party in parties)
 
     def _not_refused(self, parties: Parties) -> Parties:
         return tuple(party for party in parties if party.extension not in self._refused)
@@ -176,20 +133,94 @@ class Dialogue:
         """A wrong offer is a miss too."""
         move = self._miss(otherwise)
         parties = next(filter(None, map(self._not_refused, self._guesses)), ())
-        if not parties or move.kind != otherwise:
+        if not parties or move.kind in ("spell", "operator"):
             return move
         return Move("confirm" if len(parties) == 1 else "which", parties)
 
     def _ask_again(self, question: Move) -> Move:
-        if question.kind == "dialling":
-            return Move("confirm", question.parties)  # it may have been a no
         return self._miss() if self._asked_twice else question
 
+
+class MicrophoneDialogue(Dialogue):
+    """Anybody may speak next. It dials at once, and when all else fails it starts again."""
+
+    has_wake_word = _has_dialled = False
+
+    def time_out(self) -> Move:
+        return self._make(Move("cancelled"))
+
+    def _ignores(self, result: Result) -> bool:
+        if result.reason == "cancelled":
+            return self._has_dialled  # it is too late, and "Cancelled" would be a lie
+        # Nothing shows that it was meant for us.
+        return self.has_wake_word and not self.question and result.reason in NOT_UNDERSTOOD
+
+    def _make(self, move: Move) -> Move:
+        super()._make(move)
+        self._has_dialled = move.kind == "dialling"
+        if not self.question:
+            self._refused = set()
+        return move
+
+    def _on_answer(self, answer: str) -> Move:
+        return Move("cancelled") if answer == answers.CANCEL else super()._on_answer(answer)
+
+
+class TelephoneDialogue(Dialogue):
+    """One caller, who may object while being put through, and in the end gets the operator."""
+
+    _misses = _silences = 0
+
+    @property
+    def invites_spelling(self) -> bool:
+        return self._misses >= _MISSES_BEFORE_SPELLING and not self.question
+
+    def dial(self, parties: Parties) -> Move:
+        """An extension has been keyed. Keys are not misheard, so it counts even after a no."""
+        self.turns += 1
+        self._guesses, self.question = (), Move("dialling", parties)
+        return self.question
+
+    def time_out(self) -> Move:
+        self._silences += 1
+        if self._silences >= _MOST_SILENCES:
+            return self._make(Move("operator"))
+        return self.question or Move("spell" if self.invites_spelling else "silence")
+
+    def _ignores(self, result: Result) -> bool:
+        return not self.question and _is_a_click(result)
+
+    def _make(self, move: Move) -> Move:
+        is_out_of_turns = self.turns >= _MOST_TURNS + (move.kind == "dialling")
+        move = super()._make(Move("operator") if is_out_of_turns else move)
+        self.question = move if move.kind == "dialling" else self.question
+        return move
+
+    def _on_answer(self, answer: str) -> Move:
+        if answer == answers.OPERATOR:
+            return Move("operator")
+        agrees = answer not in (answers.NO, answers.CANCEL)
+        if agrees and self.question and self.question.kind == "dialling":
+            return self.question
+        return super()._on_answer(answer)
+
+    def _ask_again(self, question: Move) -> Move:
+        if question.kind == "dialling":
+            return Move("confirm", question.parties)  # it may have been a no
+        return super()._ask_again(question)
+
     def _miss(self, kind: Kind = "repeat") -> Move:
-        self._misses += self._on_telephone
+        self._misses += 1
         if self._misses < _MISSES_BEFORE_SPELLING:
             return Move(kind)
         return Move("spell" if self._misses == _MISSES_BEFORE_SPELLING else "operator")
+
+
+def _is_sure(result: Result, sure: float) -> bool:
+    """Whether to dial the one party that is left of a result."""
+    if result.reason == "ambiguous":  # that may hide a rule which always asks
+        return replace(result, accepted=True, rule=None).is_sure(max(sure, SURE_CONFIDENCE))
+    return result.is_sure(sure)
 
 
 def _is_worth_asking(result: Result, parties: Parties) -> bool:

@@ -14,7 +14,7 @@ from support import ROOT, STAFF, assert_one_message, oido, pcm, scene, until
 from oido import config
 from oido.clients import Subscriber
 from oido.clients.switchboard.board import Switchboard
-from oido.dialogue.machine import Dialogue
+from oido.dialogue.machine import MicrophoneDialogue
 from oido.dialogue.parties import parties_in
 from oido.events import Result, Speech
 from oido.wire import pack
@@ -62,7 +62,7 @@ WHICH = result(reason="ambiguous", candidates=ANAS)
     ],
 )
 def test_dialogue(heard, moves):
-    made = filter(None, map(Dialogue(0.85).hear, heard))
+    made = filter(None, map(MicrophoneDialogue(0.85).hear, heard))
     assert " ".join(":".join([m.kind, *(p.extension for p in m.parties)]) for m in made) == moves
 
 
@@ -105,7 +105,7 @@ def test_it_confirms_asks_which_times_out_and_runs_the_command(serve, spawn, tmp
 
 
 def test_with_a_wake_word_only_talk_that_was_understood_is_answered():
-    dialogue = Dialogue(0.85)
+    dialogue = MicrophoneDialogue(0.85)
     dialogue.has_wake_word = True
     heard = MUMBLE, result(reason="incomplete"), result(reason="unlisted"), WHICH, MUMBLE
     kinds = [move and move.kind for move in map(dialogue.hear, heard)]
@@ -113,8 +113,10 @@ def test_with_a_wake_word_only_talk_that_was_understood_is_answered():
 
 
 def test_a_number_that_may_have_begun_during_a_prompt_is_confirmed():
-    assert Dialogue(0.85).hear(SURE, spoke_over_prompt=True).kind == "confirm"
-    assert Dialogue(0.85).hear(result(**ANAS[0]), spoke_over_prompt=True).kind == "dialling"
+    assert MicrophoneDialogue(0.85).hear(SURE, spoke_over_prompt=True).kind == "confirm"
+    assert (
+        MicrophoneDialogue(0.85).hear(result(**ANAS[0]), spoke_over_prompt=True).kind == "dialling"
+    )
 
 
 def test_the_answer_to_a_question_needs_no_wake_word(serve, spawn):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from oido.dialogue.machine import Dialogue
+from oido.dialogue.machine import TelephoneDialogue
 from oido.dialogue.parties import Party
 from oido.events import Result
 
@@ -37,7 +37,7 @@ UNSURE, SILENCE = named("1", confidence=0.6, guesses="1123"), None
 
 
 def moves(turns):
-    dialogue = Dialogue(0.95, on_telephone=True)
+    dialogue = TelephoneDialogue(0.95)
     for turn in turns:
         if move := dialogue.hear(*turn) if turn else dialogue.time_out():
             yield move

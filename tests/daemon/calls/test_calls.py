@@ -8,6 +8,7 @@ import re
 import socket
 import time
 import uuid
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -26,13 +27,13 @@ from wyoming.info import Describe, Info
 from oido import OidoError
 from oido.clients import Subscriber
 from oido.config import Settings
-from oido.daemon.calls.agi import AgiRequest
-from oido.daemon.calls.call import Call
-from oido.daemon.calls.conversation import Conversation
-from oido.daemon.calls.exchange import Exchange
-from oido.daemon.calls.outcomes import Outcome, Outcomes
+from oido.daemon.calls.agi import AgiRequest, Outcomes
+from oido.daemon.calls.connection import Connection
+from oido.daemon.calls.server import CallServer
+from oido.daemon.calls.transports.audiosocket import AudioSocketCall
 from oido.daemon.calls.wyoming import WyomingClient
 from oido.daemon.task import Task
+from oido.dialogue.flow import HangUp, Transfer
 from oido.events import Result, Speech
 
 
@@ -116,7 +117,9 @@ class Line:
     def __init__(self, grammar, data, **settings):
         self.events, self.outcomes = [], Outcomes()
         publisher = mock.Mock(publish=self.events.extend)
-        self.call = Call(Task(Settings(**settings), grammar), publisher, self.outcomes, True)
+        self.call = AudioSocketCall(
+            self.outcomes, Task(Settings(agi="-", **settings), grammar), publisher
+        )
         self.call.receive(hello(1) + data)
         self.began = time.monotonic()
 
@@ -140,10 +143,10 @@ class Line:
 @pytest.mark.parametrize(
     ("data", "outcome", "after_s"),
     [
-        (b"", Outcome("silence"), 10.0),
-        (keys("20"), Outcome("repeat"), 4.5),
-        (audio(0.3) + keys("20"), Outcome("repeat"), 4.5),
-        (audio(0.3, "extension twelve ninety", 0.1), Outcome("sure", "1290"), 1.0),
+        (b"", HangUp("silence"), 10.0),
+        (keys("20"), HangUp("repeat"), 4.5),
+        (audio(0.3) + keys("20"), HangUp("repeat"), 4.5),
+        (audio(0.3, "extension twelve ninety", 0.1), Transfer("1290"), 1.0),
     ],
     ids=["nothing", "keys", "audio and keys", "a request"],
 )
@@ -210,26 +213,26 @@ def test_linear_audio_is_not_taken_for_companded(directory, gain, through):
     soundfile.write(encoded, samples, 8000, through, format="WAV")
     linear = soundfile.read(io.BytesIO(encoded.getvalue()), dtype="int16")[0].tobytes()
     frames = (frame(0x10, linear[start : start + 320]) for start in range(0, len(linear), 320))
-    assert not Line(directory, b"".join(frames)).call.complaint
+    assert not Line(directory, b"".join(frames)).call.warning
 
 
 def test_a_fault_in_closing_one_call_spares_the_others(directory, caplog):
-    class Echo(Conversation):
+    class Echo(Connection):
         def receive(self, data):
             self.outgoing += data
 
-        def end(self, orderly):
+        def end(self, cause):
             raise RuntimeError("ours")
 
-    with contextlib.closing(Exchange(lambda: Task(Settings(), directory), None)) as exchange:
-        address = "127.0.0.1", int(exchange.listen("127.0.0.1:0", Echo).split(":")[1])
+    with contextlib.closing(CallServer(lambda: Task(Settings(), directory), None)) as server:
+        address = "127.0.0.1", int(server.listen("127.0.0.1:0", Echo).split(":")[1])
         socket.create_connection(address, 20).close()
         with socket.create_connection(address, 20) as other:
             while "RuntimeError: ours" not in caplog.text:
-                exchange.serve()
+                server.serve()
             other.sendall(b"still here")
             for _ in range(3):
-                exchange.serve()
+                server.serve()
             assert other.recv(99) == b"still here"
 
 
@@ -240,7 +243,7 @@ def test_a_long_wyoming_message_at_an_odd_rate_is_heard_a_slice_at_a_time(direct
     client, turns = WyomingClient(Task(Settings(), directory), mock.Mock()), 0
     client.receive(json.dumps(chunk).encode() + b"\n" + sound + b'{"type": "audio-stop"}\n')
     while client.has_backlog:
-        client.catch_up()
+        client.receive(b"")
         turns += 1
     assert turns >= 14 and b"extension two oh four" in client.outgoing
 
@@ -300,18 +303,18 @@ def test_wyoming_with_its_own_client(ports):
     assert asyncio.run(transcribe("what a lovely morning")) == ""
 
 
-def converse(kind, grammar, pieces, **options):
-    """Returns the conversation, once each `speech` in it has been seen to get its `result`."""
+def converse(kind, grammar, pieces, **settings):
+    """Returns the connection, once each `speech` in it has been seen to get its `result`."""
     events = []
-    conversation = kind(Task(Settings(), grammar), mock.Mock(publish=events.extend), **options)
+    connection = kind(Task(Settings(**settings), grammar), mock.Mock(publish=events.extend))
     with contextlib.suppress(OidoError):
         for chunk in random_chunks(b"".join(pieces), 0, 3000):
-            conversation.receive(chunk)
-            while conversation.has_backlog:
-                conversation.catch_up()
-    conversation.end(orderly=len(pieces) % 2 == 0)
+            connection.receive(chunk)
+            while connection.has_backlog:
+                connection.receive(b"")
+    connection.end(("closed", "lost", "shutdown")[len(pieces) % 3])
     assert [e.utterance for e in of(Speech, events)] == [e.utterance for e in of(Result, events)]
-    return conversation
+    return connection
 
 
 FRAMES = st.sampled_from([audio("six"), audio(2.1), keys("2"), keys("04#"), HANG_UP, hello(2)])
@@ -320,9 +323,8 @@ ODD_FRAMES = st.builds(frame, st.sampled_from([1, 2, 3, 0x10, 0x12, 0xFF]), st.b
 
 @given(st.lists(FRAMES | FRAMES | ODD_FRAMES | st.binary(max_size=4), max_size=8), st.booleans())
 def test_any_audiosocket_bytes(directory, pieces, hands_back):
-    call = converse(
-        Call, directory, [hello(1), *pieces], outcomes=Outcomes(), hands_back=hands_back
-    )
+    kind, agi = partial(AudioSocketCall, Outcomes()), "-" if hands_back else None
+    call = converse(kind, directory, [hello(1), *pieces], agi=agi)
     assert call.outgoing in (b"", HANG_UP)
 
 
@@ -331,8 +333,8 @@ def test_any_audiosocket_bytes(directory, pieces, hands_back):
 )
 def test_any_agi_bytes(directory, pieces):
     outcomes = Outcomes()
-    outcomes.put("a", Outcome("sure", "204"))
-    request = converse(AgiRequest, directory, pieces, outcomes=outcomes)
+    outcomes.put("a", Transfer("204"))
+    request = converse(partial(AgiRequest, outcomes), directory, pieces)
     assert re.fullmatch(rb'(SET VARIABLE \w+ "\w*"\n){0,3}', request.outgoing)
 
 

@@ -9,10 +9,10 @@ from audiosocket import HANG_UP, frame, hello, keys
 from support import accepted, hear, of, pcm, scene
 
 from oido.config import Settings
-from oido.daemon.calls import exchange
-from oido.daemon.calls.call import Call
-from oido.daemon.calls.exchange import Exchange
-from oido.daemon.calls.outcomes import Outcomes
+from oido.daemon.calls import server
+from oido.daemon.calls.agi import Outcomes
+from oido.daemon.calls.server import CallServer
+from oido.daemon.calls.transports.audiosocket import AudioSocketCall
 from oido.daemon.task import Task
 from oido.events import Result
 
@@ -20,7 +20,7 @@ CROWD_CALLS = 50
 
 
 class Office:
-    """An exchange in this process, with real sockets, that counts its reads."""
+    """A server in this process, with real sockets, that counts its reads."""
 
     tapes = None
 
@@ -28,8 +28,8 @@ class Office:
         self.events, self.reads = [], 0
         self.publish = self.events.extend
         task = Task(Settings(max_calls=count), grammar)
-        self.exchange = stack.enter_context(contextlib.closing(Exchange(lambda: task, self)))
-        port = int(self.exchange.listen("127.0.0.1:0", self.answer).split(":")[1])
+        self.server = stack.enter_context(contextlib.closing(CallServer(lambda: task, self)))
+        port = int(self.server.listen("127.0.0.1:0", self.answer).split(":")[1])
         self.lines = [
             stack.enter_context(socket.create_connection(("127.0.0.1", port))) for _ in range(count)
         ]
@@ -40,12 +40,12 @@ class Office:
     def answer(self, task, publisher):
         office = self
 
-        class Counted(Call):
+        class Counted(AudioSocketCall):
             def receive(self, data):
                 office.reads += 1
                 super().receive(data)
 
-        return Counted(task, publisher, Outcomes(), hands_back=False)
+        return Counted(Outcomes(), task, publisher)
 
     def say(self, data):
         """Return the number of frames, which every line has sent in real time."""
@@ -53,13 +53,13 @@ class Office:
         for start in starts:
             for line in self.lines:
                 line.sendall(frame(0x10, data[start : start + 320]))
-            self.exchange.serve()
+            self.server.serve()
             time.sleep(0.02)
         return len(starts)
 
     def results(self, count):
         while len(of(Result, self.events)) < count:
-            self.exchange.serve()
+            self.server.serve()
         return of(Result, self.events)
 
 
@@ -83,7 +83,7 @@ def test_a_few_calls_are_read_frame_by_frame(office):
     assert 2 * (few.say(pcm(scene(0.4))) - 2) <= few.reads
 
 
-def test_keys_and_hanging_up_reach_a_resting_call(office):
+def test_keys_and_hanging_up_reach_a_call_whose_read_is_deferred(office):
     crowd = office(CROWD_CALLS + 2)
     crowd.say(pcm(scene(0.2)))
     crowd.lines[0].sendall(keys("2041#"))
@@ -97,7 +97,7 @@ def test_a_call_that_a_busy_core_left_unread_gets_no_silence_put_in(
     office, four_digits, monkeypatch
 ):
     crowd, data = office(CROWD_CALLS), pcm(scene(0.3, "two zero four one", 0.5))
-    monkeypatch.setattr(exchange, "_TURN_S", 0)  # one call a round
+    monkeypatch.setattr(server, "_TURN_S", 0)  # one call a round
     crowd.say(data[:9600])
     time.sleep(0.7)
     for line in crowd.lines:

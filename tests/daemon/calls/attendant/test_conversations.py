@@ -5,11 +5,11 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from support import STAFF, of, said, scene
+from support import STAFF, of, pcm, said, scene
 
 from oido import OidoError
 from oido.config import Settings, Switchboard
-from oido.daemon.calls.attendant.attendant import Attendant
+from oido.daemon.calls.flows import answer
 from oido.daemon.task import Task
 from oido.events import Call, Prompt, Result, Speech
 
@@ -42,7 +42,7 @@ def office(tmp_path_factory):
 class Caller:
     def __init__(self, task):
         self.events, self.sent, self.task = [], [], task
-        self.attendant = Attendant(task, "call", self.events.extend)
+        self.session = answer(task, "call", mock.Mock(publish=self.events.extend, tapes=None))
         self._chance = np.random.default_rng(0)
 
     @property
@@ -52,15 +52,15 @@ class Caller:
     def say(self, samples):
         for frame in np.pad(samples, (0, -len(samples) % FRAME)).reshape(-1, FRAME):
             count = len(self.events)
-            self.sent.append(np.frombuffer(self.attendant.beat(), "<i2") / 32768)
+            self.sent.append(np.frombuffer(self.session.tick(0.02) or bytes(320), "<i2") / 32768)
             echo = 0.17 * self.sent[-8] if len(self.sent) >= 8 else 0
             hiss = 3e-4 * self._chance.standard_normal(FRAME)
-            self.attendant.hear((frame + echo + hiss).astype("f4"))
+            self.session.hear(pcm(frame + echo + hiss))
             if of(Prompt, self.events[count:]):
                 self.task.reception.speaker.wait_until_idle()
 
     def wait(self, until):
-        while not (until() or self.attendant.ending):
+        while not (until() or self.session.ending):
             self.say(np.zeros(FRAME))
 
     def reply(self, *turns):
@@ -73,7 +73,7 @@ class Caller:
             answered = len(of(Prompt, self.events))
             if isinstance(turn, str) and not turn[0].isalpha():
                 for key in turn:
-                    self.attendant.press(key)
+                    self.session.press(key)
             else:
                 self.say(scene(*([turn] if isinstance(turn, str) else turn), 0.5, noise=0))
         return self.ending()
@@ -156,22 +156,22 @@ def test_the_echo_of_a_listed_name_is_not_heard(tmp_path):
 
 def test_a_phone_that_sends_nothing_in_silence_is_answered(office):
     events = []
-    attendant = Attendant(office, "call", events.extend)
+    session = answer(office, "call", mock.Mock(publish=events.extend, tapes=None))
     for _ in range(200):
-        attendant.beat()
-    attendant.hear(scene(0.1, MILLER))
-    while not attendant.ending:
-        attendant.beat()
+        session.tick(0.02)
+    session.hear(pcm(scene(0.1, MILLER)))
+    while not session.ending:
+        session.tick(0.02)
         office.reception.speaker.wait_until_idle()
-    assert attendant.ending.extension == "1290"
+    assert session.ending.extension == "1290"
 
 
 def test_endless_talk_ends_at_the_operator(office):
     caller, talk = Caller(office), said(CHAT)
-    while not caller.attendant.ending:
+    while not caller.session.ending:
         caller.say(talk)
-    assert caller.attendant.ending.outcome == "operator"
-    assert caller.attendant.ending.seconds < 60
+    assert caller.ending()[0] == "operator"
+    assert caller.events[-1].seconds < 60
 
 
 def test_a_voice_that_fails_in_a_call_sends_it_to_the_operator(caplog):

@@ -1,4 +1,4 @@
-"""Both directions of a call's audio: prompts go out in frames, and their echo is taken out."""
+"""Both directions of a speaking call's audio: prompts go out, and their echo is taken out."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -13,9 +13,9 @@ from oido.dsp.resample import RATE_HZ
 FRAME_SAMPLES = RATE_HZ // 50
 _SILENCE = bytes(2 * FRAME_SAMPLES)
 _JITTER_SAMPLES = 2 * FRAME_SAMPLES
-# Phones that suppress silence send no frames in it. A shorter gap may be only the network's.
-_SUPPRESSED_SAMPLES = round(0.6 * RATE_HZ)
 _HOLE_SAMPLES = round(0.1 * RATE_HZ)
+# A few frames cost the recogniser little more than one, and silence can wait the longest.
+_BATCH_FRAMES, _QUIET_BATCH_FRAMES = 2, 6
 _NOTHING: Floats = np.zeros(0, np.float32)
 
 
@@ -25,30 +25,23 @@ class Line:
     def __init__(self) -> None:
         self._guard = EchoGuard(RATE_HZ)
         self._waiting: deque[Sound] = deque()
-        self._unsent = _NOTHING
+        self._unsent = self._batch = _NOTHING
         self._sent = self._sent_when_heard = 0  # samples
         self._head_start = 0  # of what is sent over what has come
 
     @property
-    def time_s(self) -> float:
-        return self._sent / RATE_HZ
-
-    @property
-    def is_speaking(self) -> bool:
+    def is_playing(self) -> bool:
         return bool(self._waiting or len(self._unsent))
 
-    def say(self, sounds: Iterable[Sound]) -> None:
-        self.hush()
-        self._waiting.extend(sounds)
-
-    def hush(self) -> None:
-        self._waiting.clear()
+    def play(self, sounds: Iterable[Sound]) -> None:
+        """They take the place of whatever is playing."""
+        self._waiting = deque(sounds)
         if len(self._unsent):
             self._unsent = _NOTHING
             self._guard.play(_NOTHING, self._sent - self._head_start)
 
     def next_frame(self) -> bytes:
-        """Silence stands in for a part that is not ready. Raises what making it raised."""
+        """Return 20 ms of 16-bit audio, silent if a sound is not ready. Raises what that raised."""
         changed = False
         while self._waiting and self._waiting[0].done():
             self._unsent = np.concatenate((self._unsent, self._waiting.popleft().result()))
@@ -65,20 +58,17 @@ class Line:
         frame, self._unsent = self._unsent[:FRAME_SAMPLES], self._unsent[FRAME_SAMPLES:]
         return (frame * 32768).astype("<i2").tobytes().ljust(len(_SILENCE), b"\0")
 
-    def hear(self, samples: Floats) -> Floats:
-        """Take all that has come at once, and return what is fit to be recognised."""
+    def hear(self, samples: Floats, in_utterance: bool) -> Floats:
+        """Take all the 8 kHz audio that has come; return a batch without the echo, or nothing."""
         gap, self._sent_when_heard = self._sent - self._sent_when_heard, self._sent
         missing = min(gap, self._behind()) - len(samples)
         if missing >= _HOLE_SAMPLES and self._guard.is_on_guard:
             # Late frames would have come all together. Without these, the echo would seem early.
             samples = np.pad(samples, (missing, 0))
-        return self._guard.push(samples)
-
-    def suppressed_silence(self) -> Floats:
-        """Return what stands for the frames that a silent phone has not sent."""
-        if self._sent - self._sent_when_heard < _SUPPRESSED_SAMPLES:
-            return _NOTHING
-        return self._guard.push(np.zeros(max(0, self._behind()), np.float32))
+        batch = np.concatenate((self._batch, self._guard.push(samples)))
+        frames = _BATCH_FRAMES if in_utterance else _QUIET_BATCH_FRAMES
+        self._batch = batch if len(batch) < frames * FRAME_SAMPLES else _NOTHING
+        return _NOTHING if self._batch is batch else batch
 
     def _behind(self) -> int:
         return self._sent - self._head_start - self._guard.samples_taken

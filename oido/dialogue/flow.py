@@ -1,0 +1,71 @@
+"""A flow decides what happens on a call. It answers each turn with actions, and does no I/O."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from oido.dialogue.prompts import Part
+from oido.events import Result
+
+
+class Say(NamedTuple):
+    """Play `parts` in place of any other prompt. The other fields go into the `prompt` event."""
+
+    parts: Sequence[Part]
+    text: str
+    kind: str
+    extension: str | None = None
+
+
+class Listen(NamedTuple):
+    """Take speech and keys by the session's grammar of this name, also over the prompt."""
+
+    grammar: str = ""
+    timeout_s: float = math.inf  # for a turn to begin, from the end of the prompt
+    longest_turn_s: float = math.inf
+
+
+class Transfer(NamedTuple):
+    """Once the prompt is over, hand the caller on."""
+
+    extension: str
+    name: str = ""
+    status: str = "sure"  # or "operator"
+
+
+class HangUp(NamedTuple):
+    """Once the prompt is over, end the call. A dialplan that goes on can ask for these fields."""
+
+    status: str = "silence"
+    extension: str = ""  # a guess
+
+
+Ending = Transfer | HangUp
+Actions = Sequence[Say | Listen | Ending]
+
+
+class Turn(NamedTuple):
+    result: Result
+    is_dtmf: bool = False
+    barged_in: bool = False  # it stopped a prompt
+
+
+class Flow:
+    """As it stands, it only listens until the caller hangs up."""
+
+    longest_call_s = math.inf  # then it is told to `give_up`
+    turns = 0  # for the `call` event
+
+    def start(self) -> Actions:
+        return [Listen()]
+
+    def on_turn(self, turn: Turn) -> Actions:
+        """No actions mean that it was a noise: a prompt that it stopped is played again."""
+        return []
+
+    def on_timeout(self) -> Actions:
+        return self.give_up()
+
+    def give_up(self) -> Actions:
+        """Return actions that end the call. If the line is lost, only the last one counts."""
+        return [HangUp()]

@@ -1,0 +1,35 @@
+"""The flow that only listens, and returns the call to a dialplan as soon as it has an answer."""
+
+from oido.dialogue.flow import Actions, Ending, Flow, HangUp, Listen, Transfer, Turn
+from oido.dialogue.machine import NOISES
+from oido.dialogue.parties import parties_in
+from oido.events import Result
+
+_SILENCE_S, _RETRY_S = 10.0, 2.5  # to wait for a first word, and for another try after a refusal
+
+
+class HandBack(Flow):
+    def __init__(self, sure: float) -> None:
+        self._sure = sure
+        self._ending: Ending = HangUp("silence")
+
+    def start(self) -> Actions:
+        return [Listen(timeout_s=_SILENCE_S)]
+
+    def on_turn(self, turn: Turn) -> Actions:
+        if turn.result.reason in NOISES:
+            return []
+        self._ending = ending_of(turn.result, self._sure)
+        may_retry = not turn.result.accepted and self._ending == HangUp("repeat")
+        return [Listen(timeout_s=_RETRY_S) if may_retry else self._ending]
+
+    def give_up(self) -> Actions:
+        return [self._ending]
+
+
+def ending_of(result: Result, sure: float) -> Ending:
+    parties = parties_in(result)
+    if len(parties) == 1 and result.accepted:
+        extension = parties[0].extension
+        return Transfer(extension) if result.is_sure(sure) else HangUp("unsure", extension)
+    return HangUp(str(result.reason) if result.reason in ("ambiguous", "cancelled") else "repeat")
