@@ -32,6 +32,7 @@ class Problem:
     line: int
     cause: str
     skipped: bool = True  # the whole row, and not only a cell of it
+    is_fault: bool = True  # and not what the list means to say, as that somebody is hidden
 
 
 @dataclass(frozen=True)
@@ -40,16 +41,19 @@ class StaffList:
     people: list[Person]
     problems: list[Problem]
     unreachable: list[Person] = field(default_factory=list)  # skipped for want of a number
+    hidden: list[Person] = field(default_factory=list)  # skipped as hidden, disabled or gone
     columns: dict[str, list[str]] = field(default_factory=dict)  # the headings read as each kind
     guessed: set[str] = field(default_factory=set)  # the kinds that were found by their content
     learnt: tuple[Learnt, ...] = ()
 
     def report(self, strict: bool) -> None:
-        """Warn of each problem. Raise them all if `strict`, or if nobody is left."""
+        """Warn of each problem. Raise the faults if `strict`, and all if nobody is left."""
         places = [(f"{self.path}:{each.line}: {each.cause}", each) for each in self.problems]
-        if not self.people or (strict and places):
+        if not self.people:
             messages = [message for message, _ in places]
             raise GrammarError("\n".join(messages) or f"{self.path}: lists nobody")
+        if strict and (faults := [message for message, each in places if each.is_fault]):
+            raise GrammarError("\n".join(faults))
         for kind in sorted(self.guessed):
             advice = f"if that is wrong, give --column {kind}=NAME"
             _log.warning(

@@ -1,7 +1,8 @@
 """The people of a staff list whom a model can hear asked for, and by what words."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from oido.decoder.acoustic.model import Model
@@ -39,6 +40,9 @@ class Roster:
         # Asking for somebody who has no number must not reach the nearest name that has.
         absent = [(*names.words.split(person.name),) for person in staff.unreachable]
         absent = [form for form in absent if len(form) > 1]
+        hidden = [*_forms_of(staff.hidden, names)]
+        absent += (form for own in hidden for form in _all(own))
+        self.hidden = {key_of(form) for own in hidden for form in _all(own)}
         forms = [form for _, own in named for form in _all(own)] + absent
         self.variants = names.words.pronounce({t: None for f in forms for t in f}, dictionary)
         self._unusable: dict[Learnt, None] = {}
@@ -47,7 +51,7 @@ class Roster:
         people = [person for person, _ in self.entries]
         self.staff = replace(staff, people=people, problems=sorted(self._problems))
         self.twins: list[tuple[Person, Person]] = []  # of one name, with two extensions
-        self.called = self._index()
+        self.called = self._index({key_of(form) for own in hidden for form in own.whole})
         self._express(absent)
 
     def report(self, strict: bool) -> None:
@@ -118,7 +122,7 @@ class Roster:
         self._problems.append(Problem(person.line, cause, skipped=not sayable))
         return sayable
 
-    def _index(self) -> dict[Key, list[Person]]:
+    def _index(self, hidden: set[Key]) -> dict[Key, list[Person]]:
         first_of_name: dict[Key, Person] = {}
         for person, own in self.entries:
             twin = first_of_name.setdefault(key_of(own.whole[0]), person) if own.whole else person
@@ -127,7 +131,9 @@ class Roster:
         called: dict[Key, list[Person]] = {}
         for person, own in self.entries:
             keys = {*map(key_of, (*own.whole, *own.aliases, *own.usual))}
-            keys.update(key for key in map(key_of, own.loose) if key not in first_of_name)
+            keys.update(
+                k for k in map(key_of, own.loose) if not (k in first_of_name or k in hidden)
+            )
             for key in keys:
                 called.setdefault(key, []).append(person)
         return called
@@ -144,6 +150,12 @@ class Roster:
         self.surnames = any_of(surnames)
         self.listed = any_of(form for form in (*forms, *absent) if form not in surnames)
         self.numbered = any_of(f[:-1] for f in forms if len(f) > 1 and f[-1].text.isdigit())
+
+
+def _forms_of(hidden: list[Person], names: Names) -> Iterator[Forms]:
+    for person in hidden:
+        with suppress(ValueError):
+            yield names.forms(person)
 
 
 def _all(own: Forms) -> list[Form]:

@@ -70,6 +70,7 @@ class Directory:
         self.any_extension = any_extension
         self.extensions = {person.extension for person in roster.staff.people}
         self._called = roster.called
+        self._hidden = roster.hidden
         self._numbers = roster.language.numbers
         self.lengths = set(map(len, self.extensions)) | (_ANY_LENGTHS if any_extension else set())
 
@@ -78,7 +79,7 @@ class Directory:
 
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
         matches: dict[str, dict[str, str]] = {}
-        certainty = 1.0
+        certainty, wanted = 1.0, list[Mention]()
         for sentence in homophones:
             terms = [spoken.term for spoken in sentence]
             if any(term.role == CANCEL for term in terms):
@@ -94,7 +95,9 @@ class Directory:
                     matches.setdefault(slots["extension"], slots)
         reachable = [slots for extension, slots in matches.items() if extension]
         if not reachable:
-            return Meaning(refusal="unlisted", invalid=True)
+            # A hidden person's name is no mishearing, so the nearest other must not replace it.
+            keys = (_name_in(mention.terms, self._numbers) for mention in wanted)
+            return Meaning(refusal="unlisted", invalid=self._hidden.isdisjoint(keys))
         if len(matches) == 1:
             return Meaning(reachable[0], certainty=certainty)
         candidates = {"candidates": reachable[:_MOST_CANDIDATES]}

@@ -33,7 +33,8 @@ _STREAMS = {
     "PowerPoint Document": "a PowerPoint presentation",
     "Workbook": "an Excel 97-2003 workbook (.xls)",
 }
-ZIP = b"PK\x03\x04"
+_ZIP = b"PK\x03\x04"
+DAMAGED_ZIP = "a damaged zip archive or workbook"
 XLSX, ODS = "an Excel workbook (.xlsx)", "an OpenDocument spreadsheet (.ods)"
 _MEMBERS = {
     "xl/workbook.bin": "an Excel binary workbook (.xlsb)",
@@ -66,7 +67,7 @@ def binary_format(data: bytes) -> str | None:
     if data.startswith(_COMPOUND):
         names = (name for key, name in _STREAMS.items() if key.encode("utf-16-le") in data)
         return next(names, "an Office 97-2003 file, such as .xls")
-    if data.startswith(ZIP):
+    if data.startswith(_ZIP):
         return _zipped_format(data)
     return next((n for key, n in _SIGNATURES.items() if re.match(key, data, re.DOTALL)), None)
 
@@ -90,4 +91,4 @@ def _zipped_format(data: bytes) -> str:
                 kind = file.read(100).strip().rpartition(b".")[2].removesuffix(b"-template")
             return _OPEN_DOCUMENTS.get(kind, "a zip archive")
         return "a zip archive"
-    return "a damaged zip archive or workbook"
+    return DAMAGED_ZIP

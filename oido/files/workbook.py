@@ -27,8 +27,6 @@ def read_workbook(
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise error(f"{source}: unpacks past the limit of {MAX_UNPACKED_BYTES:,} bytes")
-            if "[Content_Types].xml" not in archive.namelist():
-                raise error(f"{source}: not an Excel workbook; save it as .xlsx or CSV")
         with warnings.catch_warnings(action="ignore"):  # of styles and the like
             book = openpyxl.load_workbook(
                 io.BytesIO(data), read_only=True, data_only=True, keep_links=False

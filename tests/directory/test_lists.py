@@ -35,6 +35,9 @@ EXPORTS = {
     "410,Inés,Roy,5550111,410,5550100,5550410,1234\n0522,Tom,Hill,,522,5550100,,4321",
     "freepbx": "extension,password,name,voicemail,ringtimer,outboundcid,id,dial,user,description\n"
     "410,,Inés Roy,default,0,5550100,410,PJSIP/410,410,x\n0522,,Tom Hill,novm,0,,522,,522,y",
+    "fusionpbx": "extension,number_alias,password,effective_caller_id_name,directory_first_name,"
+    "directory_last_name,directory_exten_visible,call_timeout\n"
+    "410,,p1,Support,Inés,Roy,false,30\nthill,0522,p2,Tom Hill,,,true,30",
     "wazo": "firstname,lastname,mobile_phone_number,exten,incall_exten,voicemail_number\n"
     "Inés,Roy,5550111,410,5550410,1\nTom,Hill,,0522,,2",
     "no header": "Phone list 2026\nInés Roy,Sales,410\nTom Hill,Sales,0522",
@@ -56,6 +59,11 @@ BOOKS = {
     "\nEND:VCARD\nBEGIN:VCARD\nORG:Tom Hill;\nTEL:9\nTEL;PREF=1:0522\nEND:VCARD",
     "vcard with pauses": "BEGIN:VCARD\nFN:Inés Roy\nTEL:+1 555 0100,410\nEND:VCARD\n"
     "BEGIN:VCARD\nFN:Tom Hill\nTEL:555-0100\\,\\,\\,0522\nEND:VCARD",
+    "vcard with waits": "BEGIN:VCARD\nFN:Inés Roy\nTEL:+15550100\\;410\nEND:VCARD\n"
+    "BEGIN:VCARD\nFN:Tom Hill\nTEL:555-0100pp0522#\nEND:VCARD",
+    "voicemail": "[general]\nformat=wav\naliasescontext=more\n[zonemessages]\nutc=UTC|'x' Q\n"
+    "[unused](!)\n7 => 1,Al Ford\n[more]\n9@a => 410@b\n;-- 8 => 1,Ed Ford\n6 => 1,Ed --;\n"
+    "[office]\n410 => -1234,Inés Roy,ir@a.example,,tz=utc|attach=yes ; upstairs\n0522=,Tom Hill",
     "ldif": "# extended LDIF\n\ndn: cn=all,dc=a\ncn: all\n\ndn: CN=Roy\\, Inés,DC=a\n"
     "changetype: add\ncn: iroy\ndisplayName: Inés\n  Roy\nsn: Roy\ntelephoneNumber: +1 555 0100\n"
     "ipPhone: 410\n\ndn: uid=th,dc=a\ncn: Tom Hill\ncn: Thomas Hill\nuidNumber: 1001\n"
@@ -182,6 +190,9 @@ def test_other_numbers_are_never_dialled(read, heading):
         ("4.10E+02", "410"),
         ("\uff14\uff11\uff10", "410"),
         ("sip:410@pbx.example", "410"),
+        *((f"+1 555 0100{pause}12", "12") for pause in (";", "p", " P ", "w", ";ext=", ",,;")),
+        ("tel:410;phone-context=pbx.example", "410"),
+        *((cell, None) for cell in ("410;411", "555-0100;555-0101", "555-0100p1p12")),
         *((cell, None) for cell in ("410-411", "4101 4102", "410, 411", "410 ::: 411", "4,101")),
         *((cell, None) for cell in ("2.12555E+09", "2026-01-05", "12345.67", "410 x2", "*97")),
         ("555-0100 x12 or x13", None),
@@ -248,6 +259,52 @@ def test_a_workbook_is_read_as_it_is_shown(read):
     assert ["'Old' is not read" in problem.cause for problem in staff.problems] == [True]
 
 
+def zipped(members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def ods_row(*cells, rows=1):
+    """A cell is its text, or a number and how that is shown."""
+    pairs = (cell if isinstance(cell, tuple) else ("", cell) for cell in cells)
+    own = "".join(
+        f'<t:table-cell o:value="{n}">\n <p>{text}</p></t:table-cell>' for n, text in pairs
+    )
+    empty = '<t:table-cell t:number-columns-repeated="16000"/>'
+    return f'<t:table-row t:number-rows-repeated="{rows}">{own}{empty}</t:table-row>'
+
+
+def ods(rows, flat=False):
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    content = (
+        f'<office:document office:mimetype="{kind}"><s:style s:name="off">'
+        '<s:table-properties t:display="false"/></s:style><t:table t:name="Old" t:style-name="off">'
+        f'{ods_row("Name", "Ext")}{ods_row("Al", 1)}</t:table><t:table t:name="Staff">{rows}'
+        f"{ods_row(rows=1_000_000)}</t:table></office:document>"
+    )
+    return content if flat else zipped({"mimetype": kind, "content.xml": content})
+
+
+@pytest.mark.parametrize("flat", [False, True])
+def test_an_opendocument_spreadsheet_is_read_as_it_is_shown(read, flat):
+    note = "</p><o:annotation><p>moves in May</p></o:annotation><p>"
+    rows = (
+        ods_row(rows=3) + ods_row("Name", "Ext") + ods_row("Inés<s/><span>Roy</span>", (410, "410"))
+    )
+    rows += ods_row(f"{note}Tom Hill", (522, "0522")) + ods_row("Lab", (1290, "1.290"))
+    staff = read(ods(rows, flat))
+    assert people(staff) == [*CLEAN, ("lab", "1290")]
+    assert (staff.people[0].line, staff.problems) == (5, [])
+
+
+def test_a_cards_department_is_in_its_organisation(read):
+    card = "BEGIN:VCARD\nFN:{}\nORG:{}\nTEL:1\nEND:VCARD\n"
+    staff = read(card.format("Al", "Acme\\; Sons;R&D;Optics") + card.format("Ed", "Acme"))
+    assert [person.department for person in staff.people] == ["R&D", ""]
+
+
 def with_sheet(change):
     changed = io.BytesIO()
     with (
@@ -269,6 +326,23 @@ def with_sheet(change):
         (lambda: "<AddressBook>\n<Contact>\n</AddressBook>", ":3: mismatched tag"),
         (lambda: "<a>" + "<contact/>" * 70_000 + "</a>", "past the limit of 50,000 people"),
         (lambda: "name,ext" + ",a" * 500 + "\nAl,1", ":1: past the limit of 500 columns"),
+        (lambda: b"%PDF-1.7\n\xe2\xe3", "a PDF document is not read; give the list as CSV"),
+        (lambda: b"\xd0\xcf\x11\xe0" + "Workbook".encode("utf-16-le"), r"\(.xls\) is not read"),
+        (lambda: zipped({"word/document.xml": ""}), r"\(.docx\) is not read"),
+        (lambda: zipped({"Index/Document.iwa": ""}), "Apple Numbers"),
+        (lambda: zipped({"staff.csv": "Al,1"}), "a zip archive is not read"),
+        (lambda: '[\n {"name": "Al", "ext": 1}]', "JSON is not read"),
+        (lambda: "<html>\n<body><table><tr><td>Al<td>1</table>", "an HTML page is not read"),
+        (lambda: "[410]\ntype=friend\nsecret=1234\n", "Asterisk configuration without mailboxes"),
+        (lambda: '<?xml version="1.0"?><grammar root="a"/>', "give it as --grammar"),
+        (
+            lambda: ods(
+                ods_row("a", 1).replace("cell ", 'cell number-columns-repeated="9999999" ')
+            ),
+            "cells",
+        ),
+        (lambda: ods(ods_row("Al", 1, rows=10**9)), "past the limit of 50,000 people"),
+        (lambda: ods("<unclosed>"), "the spreadsheet cannot be read: mismatched tag"),
         (lambda: "name,ext\n李娜,1".encode("gbk"), ":2: .*save it as UTF-8"),
     ],
 )

@@ -14,7 +14,7 @@ from oido.cli.settings import settings_from
 from oido.daemon.task import compile_grammar
 from oido.decoder import load_model
 from oido.directory.alike import sounding_alike
-from oido.directory.lists.staff import SUFFIXES
+from oido.directory.lists.staff import is_named_as_list
 from oido.directory.roster import Roster
 from oido.dsp.resample import RATE_HZ, Sound
 from oido.errors import GrammarError, OidoError
@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> int:
 
         return learn(settings_from(arguments), arguments.manifest, arguments.dry_run)
     if path := arguments.file:
-        setattr(arguments, "directory" if path.suffix.lower() in SUFFIXES else "grammar", path)
+        setattr(arguments, "directory" if is_named_as_list(path) else "grammar", path)
     settings = settings_from(arguments)
     if not (settings.grammar or settings.directory):
         raise OidoError("give a grammar's file, or --directory")

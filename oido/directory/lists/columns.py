@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
+from oido.directory.lists import status_words
 from oido.directory.lists.headings import NAME_KINDS, NUMBER_KINDS, meaning, squashed
 from oido.directory.lists.tables import Table
 from oido.directory.lists.telephone import Number, read_number
 
 CHOOSABLE = (
     "name", "first", "surname", "extension", "alias", "pronunciation", "secretary", "boss",
-    "department",
+    "department", "status",
 )  # fmt: skip
 NO_HEADER = "no header row with the columns 'name' and 'extension'"
 _MEANT_FOR_IT = ("extension", "short", "likely extension", "phone")
@@ -30,7 +31,10 @@ class Columns:
 def find_columns(table: Table, chosen: Mapping[str, str]) -> Columns:
     """Raises ValueError if the names or the numbers cannot be found beyond doubt."""
     header = table.header.cells
-    told = {kind: [_place_of(heading, header)] for kind, heading in chosen.items()}
+    told = {
+        kind: [] if is_turned_off(kind, heading) else [_place_of(heading, header)]
+        for kind, heading in chosen.items()
+    }
     by_kind: dict[str, list[int]] = {}
     for place in sorted(range(len(header)), key=lambda place: meaning(header[place])[1]):
         kind = meaning(header[place])[0]
@@ -39,6 +43,7 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> Columns:
         if [place] not in told.values():
             by_kind.setdefault(kind, []).append(place)
     ignored = {"", "never", "numbering", *NUMBER_KINDS, *(NAME_KINDS if "name" in told else ())}
+    ignored.update(status_words.KINDS)
     places = {kind: own for kind, own in by_kind.items() if kind not in ignored} | told
     for kind in places.keys() - {"alias", "department"}:
         for one, other in combinations(places[kind], 2):
@@ -56,7 +61,16 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> Columns:
         )
         places |= names
         columns.guessed += names
+    if "status" not in told:
+        taken = {place for own in places.values() for place in own}
+        unheaded = [place for place, cell in enumerate(header) if not cell and place not in taken]
+        headed = [place for kind in status_words.KINDS for place in by_kind.get(kind, [])]
+        places["status"] = headed + unheaded
     return columns
+
+
+def is_turned_off(kind: str, heading: str) -> bool:
+    return (kind, heading.lower()) == ("status", "none")
 
 
 def label_of(place: int, header: list[str]) -> str:

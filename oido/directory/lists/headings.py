@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from oido.decoder.lexicon.pronouncer import without_accents
+from oido.directory.lists import status_words
 
 # Within a kind, an earlier heading is preferred to a later one.
 _HEADINGS = {
@@ -17,10 +18,10 @@ _HEADINGS = {
     "reversed": "apellidos y nombre, apellidos nombre, apellido y nombre, surname name, "
     "apellidos y nombres, last first, last name first name, surname first name, surname forename",
     "first": "first, first name, given name, forename, nombre de pila, first names, given names, "
-    "forenames, given, fname, primer nombre, christian name",
+    "forenames, given, fname, primer nombre, christian name, directory first name",
     "middle": "middle name, additional name, segundo nombre",
     "surname": "surname, last, last name, family name, apellido, apellidos, primer apellido, "
-    "apellido 1, apellido paterno, sn, lname, surnames",
+    "apellido 1, apellido paterno, sn, lname, surnames, directory last name",
     "second surname": "segundo apellido, apellido 2, apellido materno",
     "suffix": "suffix, name suffix, sufijo, generation qualifier",
     "company": "company, organization name, organization 1 name, organización, empresa",
@@ -37,7 +38,7 @@ _HEADINGS = {
     "internal phone, número interno, teléfono interno, número corto, short code, "
     "directory number",
     "other phone": "business phone 2, business 2, teléfono del trabajo 2, primary phone, "
-    "other phone, other number, otro teléfono, did",
+    "other phone, other number, otro teléfono, did, number alias",
     "doubtful": "number, número",
     "numbering": "no, nr, num, n",  # as likely to count the rows
 }
@@ -101,6 +102,9 @@ def meaning(heading: str) -> tuple[str, int]:
         return "numbering", _LAST_RANK
     if not heading or whole in _KNOWN:
         return _KNOWN.get(whole, ("", _LAST_RANK))
+    for kind, pattern in status_words.HEADINGS.items():
+        if pattern.fullmatch(whole):
+            return kind, _LAST_RANK
     if _PRIVATE.search(words):
         return "never", _LAST_RANK
     for kind, pattern in _DEPUTIES.items():

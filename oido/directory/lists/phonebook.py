@@ -1,6 +1,5 @@
 """Reads the XML phone books of Yealink, Grandstream and the many telephones that follow Cisco's."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
@@ -8,12 +7,12 @@ from xml.parsers import expat
 from oido.directory.lists.headings import heading_for
 from oido.directory.lists.tables import Entry
 from oido.errors import GrammarError
+from oido.files.markup import tidy_xml, xml_parser
 
 _ENTRIES = {"directoryentry", "contact", "unit", "entry", "item"}
 # Yealink tells its numbers by their order.
 _IN_ORDER = ("work phone", "mobile", "other phone")
 _MAX_DEPTH = 20
-_BARE_AMPERSAND = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!#?\w+;)", re.DOTALL)
 
 
 @dataclass
@@ -24,9 +23,7 @@ class _Element:
 
 
 def read_phonebook(text: str, source: str) -> Iterator[Entry]:
-    # The scripts that write these often leave the & of "R&D" as it is.
-    text = _BARE_AMPERSAND.sub(lambda match: "&amp;" if match[0] == "&" else match[0], text)
-    reader = _Reader(re.sub(r"\A(\s*)<\?xml.*?\?>", r"\1", text, flags=re.IGNORECASE))
+    reader = _Reader(tidy_xml(text))
     try:
         yield from reader.entries()
     except expat.ExpatError as cause:
@@ -43,10 +40,9 @@ class _Reader:
         self._entry_depth = 0
         self._unlabelled = 0
         self._done: list[Entry] = []
-        self._parser = parser = expat.ParserCreate()
+        self._parser = parser = xml_parser()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = lambda data: self._open[-1].text.append(data)
-        parser.EntityDeclHandler = self._refuse_entity
 
     @property
     def line(self) -> int:
@@ -59,9 +55,6 @@ class _Reader:
             self._done.clear()
         self._parser.Parse("", True)
         yield from self._done
-
-    def _refuse_entity(self, *_: object) -> None:
-        raise ValueError("a phone book may not define XML entities")
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         if len(self._open) == _MAX_DEPTH:

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from oido.decoder.lexicon.pronouncer import without_accents
 from oido.directory.lists.columns import Columns
+from oido.directory.lists.headings import NAME_KINDS
+from oido.directory.lists.status import Statuses, without_remark
 from oido.directory.lists.tables import Table
 from oido.directory.lists.telephone import MAX_EXTENSION_DIGITS, SEVERAL, read_number
 from oido.directory.people import Person, Problem, StaffList
@@ -25,19 +27,36 @@ _DEGREE = re.compile(r"(,\s*(m\.?d|esq|cpa|mba|rn|dds|p\.?e)|,?\s+ph\.?\s?d)\.?(
 _GENERATION = re.compile(r"(?:,\s*|\s+)(jr|sr|ii|iii|iv)\.?(?=,|$)", re.IGNORECASE)
 
 
-def add_people(table: Table, columns: Columns, staff: StaffList) -> None:
+def add_people(table: Table, columns: Columns, statuses: Statuses | None, staff: StaffList) -> None:
+    """Without `statuses`, nobody is taken for hidden."""
     reader = _Reader(table, columns)
     for line, cells in table.rows:
+        why_hidden = statuses.why_hidden(cells) if statuses else ""
+        if statuses:
+            cells, remark = reader.without_remark(cells)
+            why_hidden = why_hidden or (remark and f"the name is marked {remark!r}")
         try:
             person = reader.named(cells, line)
         except ValueError as cause:
-            staff.problems.append(Problem(line, str(cause)))
+            staff.problems.append(Problem(line, str(cause), is_fault=not why_hidden))
             continue
         try:
-            staff.people.append(replace(person, extension=reader.extension(cells, person.name)))
+            person = replace(person, extension=reader.extension(cells, person.name))
         except ValueError as cause:
-            staff.problems.append(Problem(line, str(cause)))
-            staff.unreachable.append(person)
+            if not why_hidden:
+                staff.problems.append(Problem(line, str(cause)))
+                staff.unreachable.append(person)
+                continue
+        if why_hidden:
+            hidden = f"{person.name!r} is hidden or disabled: {why_hidden}"
+            staff.problems.append(Problem(line, hidden, is_fault=False))
+            # A directory may hold thousands of old accounts that never had a telephone.
+            (staff.hidden if person.extension else staff.unreachable).append(person)
+            continue
+        staff.people.append(person)
+        if statuses and (doubt := statuses.doubt(cells)):
+            kept = f"{person.name!r} is kept, although {doubt}; write 'inactive' to skip the row"
+            staff.problems.append(Problem(line, kept, skipped=False, is_fault=False))
 
 
 def find_deputies(staff: StaffList) -> None:
@@ -47,19 +66,28 @@ def find_deputies(staff: StaffList) -> None:
     by_name: dict[frozenset[str], set[str]] = {}
     for person in staff.people:
         by_name.setdefault(_words(person.name), set()).add(person.extension)
+    hidden_names = {_words(person.name) for person in staff.hidden} - by_name.keys()
+    hidden_numbers = {each.extension for each in staff.hidden} - {p.extension for p in staff.people}
     for person in staff.people:
         for role, cell in person.deputies.items():
             number = read_number(cell)
             fitting = {number.digits} if number else by_name.get(_words(cell), set())
-            person.deputies[role] = min(fitting) if len(fitting) == 1 else ""
-            if len(fitting) != 1:
-                cause = f"the {role} {cell!r} is neither one number nor one listed person"
-                staff.problems.append(Problem(person.line, cause, skipped=False))
+            is_hidden = _words(cell) in hidden_names or bool(fitting & hidden_numbers)
+            person.deputies[role] = min(fitting) if len(fitting) == 1 and not is_hidden else ""
+            if not person.deputies[role]:
+                why = (
+                    "hidden or disabled"
+                    if is_hidden
+                    else "neither one number nor one listed person"
+                )
+                cause = f"the {role} {cell!r} is {why}"
+                staff.problems.append(Problem(person.line, cause, False, is_fault=not is_hidden))
 
 
 class _Reader:
     def __init__(self, table: Table, columns: Columns) -> None:
-        self._places = places = columns.places
+        places = columns.places
+        self._places = {kind: own for kind, own in places.items() if kind != "status"}
         numbers = map(read_number, table.column(places["extension"][0]))
         self._lengths = {len(number.digits) for number in numbers if number and number.internal}
         # A company or a telephone that several rows share is not any one row's.
@@ -67,6 +95,16 @@ class _Reader:
             kind: Counter(cell for place in places.get(kind, []) for cell in table.column(place))
             for kind in ("company", "phone")
         }
+
+    def without_remark(self, cells: list[str]) -> tuple[list[str], str]:
+        """Return the cells, and a remark such as "(left)" that stood beside the name, or ""."""
+        found = ""
+        for place in (p for kind in NAME_KINDS for p in self._places.get(kind, ())):
+            if place < len(cells) and len(cells[place]) <= _MAX_CELL_LETTERS:
+                name, remark = without_remark(cells[place])
+                if remark:
+                    cells, found = [*cells[:place], name, *cells[place + 1 :]], remark
+        return cells, found
 
     def named(self, cells: list[str], line: int) -> Person:
         """The person still lacks an extension, and the deputies are as written."""

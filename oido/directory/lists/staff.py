@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 from oido.directory.learnt import read_learnt
-from oido.directory.lists.columns import CHOOSABLE, NO_HEADER, find_columns, label_of
+from oido.directory.lists.columns import CHOOSABLE, NO_HEADER, find_columns, is_turned_off, label_of
+from oido.directory.lists.other_formats import GRAMMAR, other_format
 from oido.directory.lists.rows import add_people, find_deputies
+from oido.directory.lists.status import Statuses
 from oido.directory.lists.tables import (
     MAX_COLUMNS,
     Entry,
@@ -19,15 +22,20 @@ from oido.directory.lists.tables import (
     table_of,
     with_separators,
 )
+from oido.directory.lists.voicemail import is_voicemail, read_mailboxes
 from oido.directory.people import Problem, StaffList
 from oido.errors import GrammarError
+from oido.files.formats import DAMAGED_ZIP, ODS, XLSX, binary_format
 from oido.files.table import Row, split_rows, too_many_cells
-from oido.files.text import decode_text, read_bytes
+from oido.files.text import decode_text, read_bytes, read_text
 
 MAX_DIRECTORY_BYTES = 5_000_000
 MAX_PEOPLE = 50_000
 MAX_ROWS = 60_000
 SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".vcf", ".ldif", ".ldf", ".xml"}
+SUFFIXES |= {".fods", ".conf"}
+_FORMATS = "CSV, xlsx, ods, vCard, LDIF, an XML phone book or voicemail.conf"
+_FLAT_ODS = re.compile(rb"<office:document\s[^<>]*opendocument\.spreadsheet")
 _LDIF = re.compile(r"(?:(?:[# ].*|version:.*)?\n){0,100}dn:", re.IGNORECASE)
 
 _Lined = TypeVar("_Lined", Row, Entry)
@@ -54,21 +62,29 @@ def parse_staff(data: bytes, path: Path, columns: Mapping[str, str] | None = Non
             kinds = ", ".join(CHOOSABLE)
             raise GrammarError(f"choose a column as KIND=NAME, not {kind!r}; the kinds are {kinds}")
     staff = StaffList(path, [], [])
-    headings = [heading for heading in chosen.values() if not heading.isdigit()]
-    if data.startswith(b"PK\x03\x04"):
-        tables = _workbook_tables(data, headings, staff)
+    headings = [h for kind, h in chosen.items() if not (h.isdigit() or is_turned_off(kind, h))]
+    if (sheets := _sheets(data, path)) is not None:
+        tables = _workbook_tables(sheets, headings, staff)
     else:
         tables = _text_tables(decode_text(data, str(path), GrammarError), headings, staff)
     if not tables:
         raise GrammarError(f"{path}:1: {NO_HEADER}")
     for table in tables:
         _add_table(table, chosen, staff, is_main=table is tables[0])
-    if len(staff.people) > MAX_PEOPLE:
-        line = staff.people[MAX_PEOPLE].line
+    if len(everybody := staff.people + staff.hidden) > MAX_PEOPLE:
+        line = sorted(person.line for person in everybody)[MAX_PEOPLE]
         raise GrammarError(f"{path}:{line}: past the limit of {MAX_PEOPLE:,} people")
     find_deputies(staff)
     staff.problems.sort()
     return staff
+
+
+def is_named_as_list(path: Path) -> bool:
+    """Return whether the suffix is a list's. A phone book shares its own with SRGS."""
+    if path.suffix.lower() == ".xml":
+        with suppress(GrammarError):
+            return other_format(read_text(path, MAX_DIRECTORY_BYTES, GrammarError)) != GRAMMAR
+    return path.suffix.lower() in SUFFIXES
 
 
 def is_staff_list(path: Path) -> bool:
@@ -77,7 +93,11 @@ def is_staff_list(path: Path) -> bool:
         staff = read_staff(path) if path.is_file() else None
     except GrammarError:
         return False
-    return bool(staff and staff.people and (not staff.guessed or path.suffix.lower() in SUFFIXES))
+    return bool(
+        staff
+        and (staff.people or staff.hidden)
+        and (not staff.guessed or path.suffix.lower() in SUFFIXES)
+    )
 
 
 def _add_table(table: Table, chosen: dict[str, str], staff: StaffList, is_main: bool) -> None:
@@ -93,10 +113,16 @@ def _add_table(table: Table, chosen: dict[str, str], staff: StaffList, is_main: 
             Problem(row.line, f"under line {line}: {cause}") for row in table.rows
         )
         return
-    for kind, places in columns.places.items():
-        staff.columns.setdefault(kind, [label_of(place, header) for place in places])
+    statuses = (
+        None
+        if is_turned_off("status", chosen.get("status", ""))
+        else Statuses(table, columns.places["status"])
+    )
+    for kind, places in (columns.places | {"status": statuses.places if statuses else []}).items():
+        if places:
+            staff.columns.setdefault(kind, [label_of(place, header) for place in places])
     staff.guessed.update(columns.guessed)
-    add_people(table, columns, staff)
+    add_people(table, columns, statuses, staff)
 
 
 def _limited(rows: Iterable[_Lined], path: Path) -> Iterator[_Lined]:
@@ -134,6 +160,10 @@ def _entries(text: str, staff: StaffList) -> Iterator[Entry] | None:
         from oido.directory.lists.vcard import read_cards
 
         return read_cards(text, staff.problems)
+    if is_voicemail(text):
+        return read_mailboxes(text, staff.problems)
+    if kind := other_format(text):
+        raise _not_read(kind, staff.path)
     if re.match(r"<[?!]|<[\w:]+(\s[^<>]*)?>\s*<", start):
         from oido.directory.lists.phonebook import read_phonebook
 
@@ -145,13 +175,37 @@ def _entries(text: str, staff: StaffList) -> Iterator[Entry] | None:
     return None
 
 
-def _workbook_tables(data: bytes, headings: list[str], staff: StaffList) -> list[Table]:
-    """Only one sheet is read, for another may well hold last year's list."""
-    from oido.files.workbook import read_workbook
+def _not_read(kind: str, path: Path) -> GrammarError:
+    if kind == GRAMMAR:
+        return GrammarError(f"{path}: a grammar, not a staff list; give it as --grammar")
+    return GrammarError(f"{path}: {kind} is not read; give the list as {_FORMATS}")
 
+
+def _sheets(data: bytes, path: Path) -> dict[str, list[Row]] | None:
+    """Return the rows under each visible sheet's title, or None if the file may be text."""
+    kind = binary_format(data)
+    if kind == XLSX:
+        from oido.files.workbook import read_workbook
+
+        return read_workbook(data, str(path), MAX_ROWS, GrammarError)
+    if kind == ODS or (not kind and _FLAT_ODS.search(data[:20_000])):
+        from oido.files.opendocument import read_spreadsheet
+
+        return read_spreadsheet(data, str(path), MAX_ROWS, GrammarError)
+    if kind == DAMAGED_ZIP:
+        raise GrammarError(f"{path}: the workbook cannot be read: it is damaged, or cut short")
+    if kind:
+        raise _not_read(kind, path)
+    return None
+
+
+def _workbook_tables(
+    workbook: dict[str, list[Row]], headings: list[str], staff: StaffList
+) -> list[Table]:
+    """Only one sheet is read, for another may well hold last year's list."""
     sheets = {
         title: tables
-        for title, rows in read_workbook(data, str(staff.path), MAX_ROWS, GrammarError).items()
+        for title, rows in workbook.items()
         if (tables := find_tables(list(_limited(rows, staff.path)), headings)) and tables[0].rows
     }
     headed = [title for title in sheets if is_header(sheets[title][0].header.cells, headings)]

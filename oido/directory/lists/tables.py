@@ -12,6 +12,7 @@ from oido.directory.lists.headings import (
     meaning,
     squashed,
 )
+from oido.directory.lists.status_words import HIDDEN
 from oido.directory.lists.telephone import SEVERAL, read_number
 from oido.files.table import HEADER_WITHIN_LINES, SEPARATORS, Row, find_row, split_line
 
@@ -32,6 +33,7 @@ class Table:
     header: Row  # its cells are empty if the list has none
     rows: list[Row] = field(default_factory=list)
     typed: bool = True  # by somebody, so that an unknown heading may be the number's
+    title: str = ""  # that parts it from the table above
 
     def column(self, index: int) -> list[str]:
         """Its cells that are not empty."""
@@ -72,7 +74,9 @@ def find_tables(rows: list[Row], chosen: Collection[str]) -> list[Table]:
     for row in rows:
         if is_header(row.cells, chosen) or (tables and _heads_other_numbers(row.cells)):
             if not tables or _trimmed(row.cells) != _trimmed(tables[-1].header.cells):
-                tables.append(Table(row))
+                above = tables[-1].rows[-1].cells if tables and tables[-1].rows else []
+                title = "".join(above) if sum(map(bool, above)) == 1 else ""
+                tables.append(Table(row, title=title))
         elif tables:
             tables[-1].rows.append(row)
     tables = [table for table in tables if table.rows] or tables[:1] or _under_unknown_header(rows)
@@ -86,7 +90,13 @@ def table_of(entries: Iterable[Entry]) -> Table:
     for line, fields in entries:
         values: dict[str, list[str]] = {}
         for heading, value in fields:
-            if value.strip() and (heading.lower() in headings or len(headings) < _MOST_HEADINGS):
+            if not value.strip():
+                continue
+            # A long record must not crowd out the attribute that hides it.
+            most = _MOST_HEADINGS * (
+                2 if len(headings) >= _MOST_HEADINGS and meaning(heading)[0] else 1
+            )
+            if heading.lower() in headings or len(headings) < most:
                 headings.setdefault(heading.lower(), heading)
                 values.setdefault(heading.lower(), []).append(value.strip())
         records.append((line, values))
@@ -105,7 +115,7 @@ def _heads_other_numbers(cells: list[str]) -> bool:
     if any(map(_NUMERAL.fullmatch, filter(None, cells))):
         return False
     kinds = {meaning(cell)[0] for cell in cells}
-    return "name" in kinds and "never" in kinds
+    return "name" in kinds and bool(kinds & {"never", HIDDEN})
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -12,9 +12,15 @@ _NEIGHBOURS_WITHIN = 50
 _LABEL = r"(?:extensi[oó]n|extn|ext|x|anexo|interno|int|#)[.:=]?\s*"
 # As spreadsheets keep leading zeros, as people label it, and as a number with decimals.
 _EXTENSION = re.compile(rf"(?:'|=\"|{_LABEL})?([0-9]+)(?:\"|[.,]00?)?", re.IGNORECASE)
-_WRAPPING = re.compile(r"^(?:'|=\"|tel[.:]\s*|sips?:(?=[+0-9]+@))|\"$|(?<=[0-9])@.*", re.IGNORECASE)
+_WRAPPING = re.compile(
+    r"^(?:'|=\"|tel[.:]\s*|sips?:(?=[+0-9]+@))|\"$|(?<=[0-9])@.*|;phone-context=[^;]*",
+    re.IGNORECASE,
+)
+# What a telephone dials after a pause (p, or two commas) or a wait (w or ;).
+_AFTER_A_PAUSE = r" *(?:[pw;]|,,)[pw;, ]*(?P<paused>[0-9]{1,6})"
 _TELEPHONE = re.compile(
-    rf"(?P<line>[(+0-9][-+.() 0-9]*?)(?:[ ,;(]*(?:{_LABEL}|,,)(?P<extension>[0-9]+)\)?)?",
+    r"(?P<line>[(+0-9][-+.() 0-9]*?)"
+    rf"(?:(?:[ ,;(]*(?:{_LABEL}|,,)(?P<extension>[0-9]+)\)?|{_AFTER_A_PAUSE})#?)?",
     re.IGNORECASE,
 )
 _DATE_OR_DECIMAL = re.compile(
@@ -67,8 +73,8 @@ def _telephone(cell: str, extension_lengths: Container[int]) -> Number | None:
     )
     if len(digits := "".join(groups)) < _LEAST_TELEPHONE_DIGITS:
         return None
-    if match["extension"]:
-        return Number(match["extension"], True)
+    if extension := match["extension"] or match["paused"]:
+        return Number(extension, True)
     if not international and _are_extensions(groups, extension_lengths):
         return None
     return Number(digits, False)

@@ -14,12 +14,15 @@ from oido.directory.people import Problem
 _START = re.compile(r"^(?=BEGIN:VCARD)", re.IGNORECASE | re.MULTILINE)
 _PICTURE = re.compile(r"^(PHOTO|LOGO|SOUND|KEY)[;:].*(\n[ \t].*|\n[\w+/=]+$)*", re.I | re.M)
 # A card has a line for each number, so here a single comma is a telephone's pause too.
-_PAUSE = re.compile(r"(?<=[0-9]),+(?=[0-9]{1,6}$)")
+_PAUSE = re.compile(r"(?<=[0-9]),+(?=[0-9]{1,6}#?$)")
+_OWN = "X-(?:ABLABEL|STATUS|HIDDEN|DISABLED|ENABLED|ACTIVE|DEPARTMENT)"  # not of the standard
 _HEADINGS = {
     "FN": ["full name"],
     "N": ["surname", "first name", "middle name", "title", "suffix"],
     "NICKNAME": ["nickname"],
-    "ORG": ["company"],
+    "ORG": ["company", "department"],
+    "NOTE": ["notes"],
+    "CATEGORIES": ["categories"],
 }
 
 
@@ -40,7 +43,7 @@ def _fields(card: str) -> list[tuple[str, str]]:
     if not (end := re.search("^END:VCARD", card, re.IGNORECASE | re.MULTILINE)):
         raise ValueError("it has no END:VCARD")
     lines = getLogicalLines(io.StringIO(_PICTURE.sub("", card[: end.start()])), allowQP=True)
-    wanted = re.compile(r"([\w-]+\.)?(FN|N|NICKNAME|ORG|TEL|X-ABLABEL)[;:]", re.IGNORECASE)
+    wanted = re.compile(rf"([\w-]+\.)?({'|'.join(_HEADINGS)}|TEL|{_OWN})[;:]", re.IGNORECASE)
     items = [textLineToContentLine(_upper_name(text)) for text, _ in lines if wanted.match(text)]
     labels = {item.group: item.value for item in items if item.name == "X-ABLABEL"}
     fields: list[tuple[str, str]] = []
@@ -50,6 +53,8 @@ def _fields(card: str) -> list[tuple[str, str]]:
             kinds = f"{_parameters(item)} {labels.get(item.group, '')}"
             number = _PAUSE.sub(",,", _unescape(item.value))
             numbers.append((heading_for(kinds), number, "PREF" in kinds))
+        elif item.name.startswith("X-") and item.name != "X-ABLABEL":
+            fields.append((item.name[2:], _unescape(item.value)))
         elif headings := _HEADINGS.get(item.name):
             parts = re.split(r"(?<!\\);", item.value)
             # Within a part of N, commas stand between several names.

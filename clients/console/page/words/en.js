@@ -130,7 +130,7 @@ export default {
     "{n} problem in the list; rows skipped: {skipped}|{n} problems in the list; rows skipped: {skipped}",
   "upload.drop": "Drop a new staff list here, or choose a file",
   "upload.formats":
-    "CSV, Excel, vCard, LDIF or a phone's XML. You see what changes before it is applied.",
+    "CSV, Excel, ods, vCard, LDIF, a phone's XML or voicemail.conf. You see what changes before it is applied.",
   "upload.people": "People",
   "upload.added": "Added",
   "upload.changed": "Changed",
@@ -155,6 +155,7 @@ export default {
   "column.pronunciation": "Pronunciation",
   "column.department": "Department",
   "column.secretary": "Secretary",
+  "column.status": "Status",
   "column.boss": "Boss",
   mend: "Mend",
   "mend.title": "Mend {name}",

@@ -131,7 +131,7 @@ export default {
     "{n} problema en la lista; filas omitidas: {skipped}|{n} problemas en la lista; filas omitidas: {skipped}",
   "upload.drop": "Suelte aquí una lista nueva, o elija un archivo",
   "upload.formats":
-    "CSV, Excel, vCard, LDIF o el XML de un teléfono. Verá qué cambia antes de aplicarla.",
+    "CSV, Excel, ods, vCard, LDIF, el XML de un teléfono o voicemail.conf. Verá qué cambia antes de aplicarla.",
   "upload.people": "Personas",
   "upload.added": "Altas",
   "upload.changed": "Cambios",
@@ -157,6 +157,7 @@ export default {
   "column.pronunciation": "Pronunciación",
   "column.department": "Departamento",
   "column.secretary": "Secretaría",
+  "column.status": "Estado",
   "column.boss": "Jefatura",
   mend: "Corregir",
   "mend.title": "Corregir {name}",
