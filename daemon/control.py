@@ -37,6 +37,21 @@ _USAGE = {
     "replay": "replay needs 'since': the last seq received, as an integer",
 } | _CONSOLE_USAGE
 
+# What each operation takes beside "op". To pass over another key would be to do the wrong thing.
+_KEYS = {
+    "set_grammar": "grammar",
+    "expect": "grammar seconds awake",
+    "pause": "seconds",
+    "playing": "audio rate deaf",
+    "replay": "since",
+    "get_directory": "previous",
+    "set_directory": "content",
+    "set_learnt": "add remove",
+    "trial": "name audio rate last",
+    "keep_audio": "seconds",
+    "get_audio": "result",
+}
+
 _Reply = Callable[[dict[str, Any] | OidoError], None]
 
 
@@ -72,6 +87,8 @@ class ControlServer:
     def _perform(self, request: dict[str, Any], reply: _Reply) -> None:
         main = self._main
         match request:
+            case {"op": str(op)} if op in _USAGE and (refusal := _unknown_key(op, request)):
+                reply(refusal)
             case {"op": "status"}:
                 reply(main.status().to_map() | {"level_now": main.level_now_db})
             case {"op": "replay", "since": int(since)}:
@@ -130,3 +147,11 @@ class ControlServer:
             content = {"error": str(content)}
         content |= self._publisher.stamp() | {"ok": "error" not in content}
         self._socket.send_multipart([*envelope, pack(content)])
+
+
+def _unknown_key(op: str, request: dict[str, Any]) -> OidoError | None:
+    known = _KEYS.get(op, "").split()
+    for key in request.keys() - {"op", *known}:
+        takes = f"only {', '.join(map(repr, known))}" if known else "no arguments"
+        return OidoError(f"{op} does not take {key!r:.50}; it takes {takes}")
+    return None

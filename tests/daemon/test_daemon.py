@@ -236,6 +236,23 @@ def test_bad_requests_are_answered_and_change_nothing(serve, raw_socket):
     assert Control().request("status")["state"] == "listening"
 
 
+@pytest.mark.parametrize(
+    ("op", "arguments"),
+    [
+        ("set_grammar", {"grammar": "yes | no"}),
+        ("expect", {"grammar": "yes | no", "seconds": 60}),
+        ("pause", {}),
+    ],
+)
+def test_a_key_that_an_operation_does_not_know_is_refused(serve, op, arguments):
+    daemon = serve()
+    with pytest.raises(OidoError, match=f"{op} does not take 'stream'"):
+        Control().request(op, stream="a call", **arguments)
+    with Subscriber() as subscriber:
+        daemon.stdin.write(CALL)
+        assert accepted(until(Result, subscriber)) == [EXTENSION]
+
+
 def test_default_sockets_are_private(serve, runtime):
     serve()
     for path in (runtime / "oido", runtime / "oido" / "events", runtime / "oido" / "control"):
