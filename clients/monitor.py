@@ -25,7 +25,8 @@ class Health:
         elif time.monotonic() - self._heard_at > _SILENCE_S:
             trouble = "no word from `oido serve`: is it running, with these endpoints and keys?"
         if isinstance(event, Status):
-            trouble = event.fault and f"the daemon cannot hear: {event.fault}"
+            is_deaf = event.fault and event.state == "no_microphone"
+            trouble = f"the daemon cannot hear: {event.fault}" if is_deaf else event.fault
         if trouble != self._trouble:
             self._trouble = trouble
             _log.warning("%s", trouble or "the daemon is listening")

@@ -108,7 +108,7 @@ class MainStream:
             state="no_microphone" if fault else "paused" if self._paused_until else "listening",
             level=_decibels(self._peak_power or self._last_peak_power),
             dropped=self.source.dropped,
-            fault=fault,
+            fault=fault or (self.task.reception and self.task.reception.speaker.voice.fault),
             language=self.task.grammar.model.language_code,
             wake_word=self.task.wake_word,
         )

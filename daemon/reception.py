@@ -6,7 +6,7 @@ from typing import Self
 from oido.config import Settings
 from oido.daemon.voice.recordings import find_recordings, read_recording
 from oido.daemon.voice.speaker import Speaker
-from oido.daemon.voice.synthesisers import open_synthesiser
+from oido.daemon.voice.voice import open_voice
 from oido.dialogue.prompts import Prompts
 from oido.directory.attendant.grammars import ConversationGrammars
 from oido.files.prompts import read_prompts
@@ -20,7 +20,7 @@ class Reception:
 
     @classmethod
     def open(cls, settings: Settings, grammars: ConversationGrammars) -> Self:
-        """Whatever is wrong with the voice shows now, and not in a call."""
+        """A wrong setting of the voice shows now, and not in a call."""
         language = grammars.model.language_code
         prompts = Prompts(read_prompts(settings.prompts)[language])
         fixed, recordings = prompts.fixed_words(), {}
@@ -29,7 +29,7 @@ class Reception:
             recordings = find_recordings(settings.recordings, labels)
             for path in recordings.values():
                 read_recording(path)
-        synthesiser = open_synthesiser(settings.voice, language)
-        speaker = Speaker(synthesiser, language, grammars.pronunciation, recordings)
+        voice = open_voice(settings.voice, language)
+        speaker = Speaker(voice, language, grammars.pronunciation, recordings)
         speaker.prepare(fixed)
         return cls(grammars, prompts, speaker)

@@ -133,7 +133,7 @@ class Status(Event):
     state: str
     level: float
     dropped: int
-    fault: str | None = None  # why the daemon cannot hear
+    fault: str | None = None  # why the daemon cannot hear, or else why the attendant cannot speak
     language: str | None = None  # of its model
     wake_word: str | None = None  # that requests must start with
 

@@ -9,6 +9,7 @@ from io import BytesIO
 from typing import NamedTuple
 
 LONGEST_PROMPT_S = 20.0
+_LONGEST_WAIT_S = 1.5  # for a prompt's sound; the switchboard hears nobody meanwhile
 
 
 class Sound(NamedTuple):
@@ -18,13 +19,13 @@ class Sound(NamedTuple):
 
 def can_speak() -> bool:
     """Whether espeak-ng is there and has a loudspeaker."""
-    spoken = _run(" ", "en") if shutil.which("espeak-ng") else None
+    spoken = _run(" ", "en", LONGEST_PROMPT_S) if shutil.which("espeak-ng") else None
     return bool(spoken and spoken.returncode == 0 and b"error" not in spoken.stderr.lower())
 
 
 def synthesise(text: str, language: str) -> Sound | None:
-    """Return what a `Playback` of the text will play."""
-    spoken = _run(text, language, "--stdout")
+    """Return what a `Playback` of the text will play, or None if that is not made in time."""
+    spoken = _run(text, language, _LONGEST_WAIT_S, "--stdout")
     try:
         with wave.open(BytesIO(spoken.stdout if spoken else b"")) as sound:
             rate_hz = sound.getframerate()
@@ -66,11 +67,11 @@ def _plain(text: str) -> bytes:
     return text.replace("[", " ").replace("]", " ").encode()  # [[ ]] would hold phonemes
 
 
-def _run(text: str, language: str, *options: str) -> subprocess.CompletedProcess[bytes] | None:
+def _run(
+    text: str, language: str, timeout_s: float, *options: str
+) -> subprocess.CompletedProcess[bytes] | None:
     command = [*_command(language), *options]
     try:
-        return subprocess.run(
-            command, input=_plain(text), capture_output=True, timeout=LONGEST_PROMPT_S
-        )
+        return subprocess.run(command, input=_plain(text), capture_output=True, timeout=timeout_s)
     except (OSError, subprocess.TimeoutExpired):
         return None

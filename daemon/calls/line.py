@@ -5,13 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from oido.daemon.voice.speaker import Sound
+from oido.daemon.voice.voice import LONGEST_WAIT_S, Sound
 from oido.dsp.arrays import Floats
 from oido.dsp.echo.guard import EchoGuard
 from oido.dsp.resample import RATE_HZ
+from oido.errors import OidoError
 
 FRAME_SAMPLES = RATE_HZ // 50
-_SILENCE = bytes(2 * FRAME_SAMPLES)
+SILENCE = bytes(2 * FRAME_SAMPLES)
 _JITTER_SAMPLES = 2 * FRAME_SAMPLES
 _HOLE_SAMPLES = round(0.1 * RATE_HZ)
 # A few frames cost the recogniser little more than one, and silence can wait the longest.
@@ -25,6 +26,7 @@ class Line:
     def __init__(self) -> None:
         self._guard = EchoGuard(RATE_HZ)
         self._waiting: deque[Sound] = deque()
+        self._waited_s = 0.0  # in silence, for the sounds of this prompt
         self._unsent = self._batch = _NOTHING
         self._sent = self._sent_when_heard = 0  # samples
         self._head_start = 0  # of what is sent over what has come
@@ -35,17 +37,26 @@ class Line:
 
     def play(self, sounds: Iterable[Sound]) -> None:
         """They take the place of whatever is playing."""
-        self._waiting = deque(sounds)
+        self._waiting, self._waited_s = deque(sounds), 0.0
         if len(self._unsent):
             self._unsent = _NOTHING
             self._guard.play(_NOTHING, self._sent - self._head_start)
 
     def next_frame(self) -> bytes:
-        """Return 20 ms of 16-bit audio, silent if a sound is not ready. Raises what that raised."""
-        changed = False
-        while self._waiting and self._waiting[0].done():
-            self._unsent = np.concatenate((self._unsent, self._waiting.popleft().result()))
+        """Return 20 ms of 16-bit audio, silent while a sound is not ready.
+
+        Raises `OidoError` when it is the turn of a sound that has failed, or comes too late.
+        """
+        changed, waiting = False, self._waiting
+        while waiting and waiting[0].done() and not waiting[0].exception():
+            self._unsent = np.concatenate((self._unsent, waiting.popleft().result()))
             changed = True
+        if waiting and not len(self._unsent):
+            self._waited_s += FRAME_SAMPLES / RATE_HZ
+            if waiting[0].done() and (failure := waiting[0].exception()):
+                raise OidoError(str(failure))
+            if self._waited_s > LONGEST_WAIT_S:
+                raise OidoError(f"a caller waited {LONGEST_WAIT_S} s for it")
         behind = self._behind()
         if (changed and abs(behind) > _JITTER_SAMPLES) or behind < -_HOLE_SAMPLES:
             self._head_start += behind
@@ -54,9 +65,9 @@ class Line:
             self._guard.play(self._unsent, self._sent - self._head_start)
         self._sent += FRAME_SAMPLES
         if not len(self._unsent):
-            return _SILENCE
+            return SILENCE
         frame, self._unsent = self._unsent[:FRAME_SAMPLES], self._unsent[FRAME_SAMPLES:]
-        return (frame * 32768).astype("<i2").tobytes().ljust(len(_SILENCE), b"\0")
+        return (frame * 32768).astype("<i2").tobytes().ljust(len(SILENCE), b"\0")
 
     def hear(self, samples: Floats, in_utterance: bool) -> Floats:
         """Take all the 8 kHz audio that has come; return a batch without the echo, or nothing."""
@@ -65,7 +76,8 @@ class Line:
         if missing >= _HOLE_SAMPLES and self._guard.is_on_guard:
             # Late frames would have come all together. Without these, the echo would seem early.
             samples = np.pad(samples, (missing, 0))
-        batch = np.concatenate((self._batch, self._guard.push(samples)))
+        batch = self._guard.push(samples)
+        batch = np.concatenate((self._batch, batch)) if len(self._batch) else batch
         frames = _BATCH_FRAMES if in_utterance else _QUIET_BATCH_FRAMES
         self._batch = batch if len(batch) < frames * FRAME_SAMPLES else _NOTHING
         return _NOTHING if self._batch is batch else batch

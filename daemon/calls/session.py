@@ -1,18 +1,17 @@
 """One call, whatever its transport and its flow: echo, barge-in, DTMF and timers."""
 
-import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from oido.daemon.calls.dtmf import DigitCollector, Expectation, TaskExpectation
-from oido.daemon.calls.line import Line
+from oido.daemon.calls.line import SILENCE, Line
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.dialogue.flow import Actions, Ending, Flow, HangUp, Listen, Say, Transfer, Turn
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, Resampler
 from oido.dsp.samples import Mono
-from oido.errors import AudioError
+from oido.errors import AudioError, OidoError
 from oido.events import Call, Event, Prompt, Result, Speech
 
 # Phones that suppress silence send no frames in it. A shorter gap may be only the network's.
@@ -20,8 +19,6 @@ _SUPPRESSED_S, _MOST_FILLED_S = 0.6, 10.0
 _MOST_REPLAYS = 2  # of prompts that a noise has stopped
 _AFTER_KEY_S = 0.2  # its tone may reach us too
 _OUTCOMES = {"sure": "connected", "operator": "operator"}
-
-_log = logging.getLogger("oido")
 
 
 class Session:
@@ -101,10 +98,12 @@ class Session:
         self._now_s += elapsed_s
         try:
             return self._line.next_frame()
-        except Exception as cause:  # of whichever synthesiser; the caller must not be left
-            _log.error("call %s goes to the operator: %s", self._stream, cause)
-            self.perform(self._flow.give_up())
-            return self._line.next_frame()
+        except OidoError as cause:
+            assert self._task.reception
+            self._task.reception.speaker.voice.report(str(cause))
+            self._play(None)
+            self.perform(() if self._last_action else self._flow.on_voice_fault())
+            return SILENCE
 
     def hang_up(self, orderly: bool = True) -> None:
         """The caller has gone. If that was `orderly`, the last words or keys are whole."""

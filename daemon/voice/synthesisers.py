@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import wave
+from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
 from typing import Protocol
@@ -15,8 +16,12 @@ from oido.dsp.resample import resample
 from oido.dsp.samples import Mono
 from oido.errors import OidoError
 
-_PATIENCE_S = 10.0
+_TIMEOUT_S = 5.0
 _USUAL_VOICES = {"en": "en-us", "es": "es"}
+
+
+class PassingError(OidoError):
+    """A synthesiser was too slow, was killed or could not be started. It may work next time."""
 
 
 class Synthesiser(Protocol):
@@ -25,12 +30,23 @@ class Synthesiser(Protocol):
     def speak(self, text: str) -> Floats:
         """Return samples at 8 kHz, or raise OidoError."""
 
+    def stop(self) -> None:
+        """From another thread: end any process that it has started."""
+
 
 def open_synthesiser(voice: str | None, language: str) -> Synthesiser:
     """`voice` is one of espeak-ng's, or the .onnx file of one of Piper's."""
     if voice and voice.lower().endswith(".onnx"):
         return Piper(Path(voice))
     return Espeak(voice or _USUAL_VOICES[language])
+
+
+def version_of(voice: str | None) -> object:
+    """Return a value that changes when the voice's files or its program do."""
+    if not (voice and voice.lower().endswith(".onnx")):
+        return shutil.which("espeak-ng")
+    files = (path for path in (Path(voice), Path(f"{voice}.json")) if path.is_file())
+    return tuple((status.st_size, status.st_mtime_ns) for status in map(Path.stat, files))
 
 
 class Espeak:
@@ -43,21 +59,33 @@ class Espeak:
             )
         self._voice = voice
         self._command = [program, "-b", "1", "-v", voice, "--stdin", "--stdout"]
+        self._process: subprocess.Popen[bytes] | None = None
 
     def speak(self, text: str) -> Floats:
         """The text goes by standard input, so it cannot be an option."""
+        problem, pipe = f"espeak-ng cannot speak as {self._voice!r}", subprocess.PIPE
         try:
-            spoken = subprocess.run(
-                self._command, input=text.encode(), capture_output=True, timeout=_PATIENCE_S
-            )
-            if not spoken.returncode:
-                with wave.open(BytesIO(spoken.stdout)) as sound:
-                    samples = Mono().push(sound.readframes(len(spoken.stdout)))
-                    return resample(samples, sound.getframerate())
-            cause = " ".join(spoken.stderr.decode(errors="replace").split())
-        except (OSError, subprocess.TimeoutExpired, wave.Error, EOFError) as error:
-            cause = str(error)
-        raise OidoError(f"espeak-ng cannot speak as {self._voice!r}: {cause or 'no sound came'}")
+            with subprocess.Popen(self._command, stdin=pipe, stdout=pipe, stderr=pipe) as process:
+                self._process = process
+                try:
+                    audio, errors = process.communicate(text.encode(), _TIMEOUT_S)
+                finally:
+                    process.kill()
+        except subprocess.TimeoutExpired:
+            raise PassingError(f"{problem}: no sound came in {_TIMEOUT_S:g} s") from None
+        except OSError as cause:
+            raise PassingError(f"{problem}: {cause}") from None
+        if process.returncode < 0:
+            raise PassingError(f"{problem}: it was ended by signal {-process.returncode}")
+        if not process.returncode:
+            with suppress(wave.Error, EOFError), wave.open(BytesIO(audio)) as sound:
+                return resample(Mono().push(sound.readframes(len(audio))), sound.getframerate())
+        said = " ".join(errors.decode(errors="replace").split())
+        raise OidoError(f"{problem}: {said or 'no sound came'}")
+
+    def stop(self) -> None:
+        if self._process:
+            self._process.kill()
 
 
 class Piper:
@@ -80,3 +108,6 @@ class Piper:
         sentences = [chunk.audio_float_array for chunk in self._voice.synthesize(text)]
         samples = np.concatenate([np.zeros(1), *sentences]).astype(np.float32)
         return resample(samples, self._voice.config.sample_rate)
+
+    def stop(self) -> None:
+        """It runs in this process."""

@@ -56,6 +56,10 @@ class Attendant(Flow):
             return [Transfer(self._parties[0].extension, self._parties[0].name)]
         return self._make(self._dialogue.time_out())
 
+    def on_voice_fault(self) -> Actions:
+        """Whoever was asked for is rung without the name. A question without it has no answer."""
+        return self.on_timeout() if self._move.kind == "dialling" else self.give_up()
+
     def give_up(self) -> Actions:
         return self._make(Move("operator"))
 

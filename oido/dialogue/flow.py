@@ -66,6 +66,10 @@ class Flow:
     def on_timeout(self) -> Actions:
         return self.give_up()
 
+    def on_voice_fault(self) -> Actions:
+        """The rest of the prompt could not be said."""
+        return self.give_up()
+
     def give_up(self) -> Actions:
         """Return actions that end the call. If the line is lost, only the last one counts."""
         return [HangUp()]

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from support import OIDO, STAFF, pcm, said, until
 
-from oido.clients import Subscriber
+from oido.clients import Control, Subscriber
 from oido.events import Call, Prompt, Speech
 
 AUDIO, HANG_UP = b"\x10\x01\x40", bytes(3)
@@ -121,6 +121,23 @@ def test_a_call_that_the_daemon_cuts_short_is_handed_back_for_the_operator(spawn
         call = until(Call, events)[-1]
     assert (call.outcome, call.extension, call.reason) == ("operator", "9", "shutdown")
     assert daemon.wait(5) == 0
+
+
+def test_a_hung_voice_holds_up_neither_a_caller_nor_the_daemons_end(spawn, espeak):
+    options = "--attendant", "--audiosocket", "127.0.0.1:0", "--agi", "127.0.0.1:0"
+    daemon = spawn("serve", "--directory", STAFF, *options, ready="listening")
+    port, agi = map(int, re.findall(r"at [\d.]+:(\d+)", daemon.greeting))
+    espeak.write_text("exec sleep 60")
+    silent_frames = 0
+    with ring(port, 1, keys("204")) as line, line.makefile("rb") as incoming:
+        while incoming.read(3) != HANG_UP:
+            silent_frames = 0 if any(incoming.read(320)) else silent_frames + 1
+    assert silent_frames * 0.02 <= 1.5
+    assert variables(agi, 1) == ("sure", "204")
+    status = Control().request("status")
+    assert status["state"] == "listening" and "voice fails" in status["fault"]
+    daemon.terminate()
+    assert daemon.wait(3) == 0  # the synthesiser's own time limit is longer
 
 
 def test_the_demo_call(demo):

@@ -174,11 +174,16 @@ def test_endless_talk_ends_at_the_operator(office):
     assert caller.events[-1].seconds < 60
 
 
-def test_a_voice_that_fails_in_a_call_sends_it_to_the_operator(caplog):
-    caller = Caller(load(directory=STAFF))
-    with mock.patch("subprocess.run", side_effect=OSError("out of memory")):
-        assert caller.reply("204") == ("operator", "9", 1)
-    assert "out of memory" in caplog.text
+@pytest.mark.parametrize(
+    ("sure", "turn", "ending"),
+    [(0.5, "204", ("connected", "204", 1)), (1.1, MILLER, ("operator", "9", 1))],
+    ids=["put through without the name", "no question without it"],
+)
+def test_a_voice_that_dies_strands_nobody(espeak, sure, turn, ending):
+    caller = Caller(asking_below(load(directory=STAFF), sure))
+    espeak.write_text("echo out of memory >&2; exit 1")
+    assert caller.reply(turn) == ending
+    assert "out of memory" in caller.task.reception.speaker.voice.fault
 
 
 def test_the_attendant_needs_a_list_and_an_operator_that_can_be_dialled():

@@ -11,9 +11,10 @@ from support import STAFF, said
 from oido import OidoError
 from oido.config import Settings
 from oido.daemon.task import Task
-from oido.daemon.voice import speaker
+from oido.daemon.voice import speaker, synthesisers
 from oido.daemon.voice.phonemes import as_spoken
 from oido.daemon.voice.speaker import Speaker
+from oido.daemon.voice.voice import Voice
 from oido.decoder.lexicon.spanish import PHONES
 from oido.dialogue.parties import Party
 from oido.dialogue.prompts import Words
@@ -26,7 +27,7 @@ def reception(directory=STAFF, **settings):
 
 def echoing(speak=lambda text: said("yes")):
     synthesiser = mock.Mock(alphabet="espeak", speak=mock.Mock(side_effect=speak))
-    return Speaker(synthesiser, "en", lambda *_: [], {}), synthesiser.speak
+    return Speaker(Voice(synthesiser), "en", lambda *_: [], {}), synthesiser.speak
 
 
 def sounds_of(text, language):
@@ -103,6 +104,43 @@ def test_what_is_wrong_with_the_voice_shows_at_the_start(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(OidoError, match="install espeak-ng"):
         reception()
+
+
+def test_a_reload_keeps_a_piper_voice_until_its_file_changes(tmp_path, monkeypatch):
+    piper = mock.Mock(return_value=mock.Mock(alphabet="ipa", speak=lambda text: said("yes")))
+    monkeypatch.setattr(synthesisers, "Piper", piper)
+    (file := tmp_path / "voice.onnx").write_text("weights")
+    assert reception(voice=str(file)).speaker.voice is reception(voice=str(file)).speaker.voice
+    assert piper.call_count == 1
+    file.write_text("other weights")
+    reception(voice=str(file))
+    assert piper.call_count == 2
+
+
+@pytest.mark.parametrize("trouble", ["exec sleep 60", "kill -9 $$", "exit 1"])
+def test_one_bad_start_of_espeak_does_not_stop_the_daemon(espeak, monkeypatch, trouble):
+    monkeypatch.setattr(synthesisers, "_TIMEOUT_S", 1.0)
+    espeak.write_text(f"rm {espeak}; {trouble}")
+    office = reception()
+    assert len(office.speaker.sound_of(*office.prompts.parts("greeting")).result())
+    assert office.speaker.voice.fault is None
+
+
+def test_a_voice_that_is_down_at_the_start_is_reported_and_may_come_back(espeak):
+    espeak.write_text("kill -9 $$")
+    office = reception()
+    office.speaker.wait_until_idle()
+    assert "signal 9" in office.speaker.voice.fault
+    espeak.unlink()
+    assert len(office.speaker.sound_of(*office.prompts.parts("greeting")).result())
+    assert office.speaker.voice.fault is None
+
+
+def test_a_reload_keeps_the_prompts_of_a_voice_that_has_died(espeak):
+    reception()
+    espeak.write_text("exit 1")
+    office = reception()
+    assert len(office.speaker.sound_of(*office.prompts.parts("greeting")).result())
 
 
 @pytest.mark.skipif(
