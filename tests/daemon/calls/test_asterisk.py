@@ -1,4 +1,4 @@
-"""The shipped dialplans on a real Asterisk. Local channels stand for the caller and the phones."""
+"""The shipped dialplans on a real Asterisk. Local channels stand for phones and voicemail."""
 
 import re
 import shutil
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.skipif(not ASTERISK, reason="needs asterisk on the PATH
 MODULES = """res_timing_timerfd pbx_config pbx_spool res_audiosocket app_audiosocket res_speech
     res_agi app_dial app_exec app_playback app_read app_senddtmf app_while func_logic func_strings
     func_uuid app_verbose codec_ulaw format_sln bridge_simple"""
-BUSY = "311"
+BUSY, VOICEMAIL = "311", "8500"
 PHONES = f"""
 [phones]
 exten => _X!,1,Log(NOTICE,rings ${{EXTEN}}.)
@@ -36,11 +36,13 @@ class Exchange:
     def __init__(self, folder):
         self.folder, self.log, self.process = folder, folder / "log" / "notices", None
 
-    def start(self, dialplan, ports, steps):
+    def start(self, dialplan, ports, steps, operator="0"):
         """Ring 700, and as the caller take the steps: a pause, samples to say, or keys to press."""
         plan = (ROOT / "examples" / dialplan).read_text()
         context = re.search(r"(?m)^\[(.+)\]", plan)[1]
         plan = re.sub(r"PJSIP/(\$\{\w+\})", r"Local/\1@phones", plan)
+        plan = re.sub(r"VoiceMail\(.*", f"Dial(Local/{VOICEMAIL}@phones)", plan)
+        plan = plan.replace("OPERATOR=0", f"OPERATOR={operator}")
         plan = plan.replace(":9092", f":{ports['AudioSocket']}")
         plan = re.sub(r"agi://127.0.0.1(:4573)?", f"agi://127.0.0.1:{ports['AGI']}", plan)
         caller = "".join(f" same => n,{self._step(*each)}\n" for each in enumerate([*steps, 40.0]))
@@ -145,3 +147,15 @@ def test_the_operator_rings_when_the_daemon_is_down(asterisk, dialplan):
 def test_without_the_attendant_a_clear_request_is_put_through(asterisk, daemon):
     asterisk.start("extensions.conf", daemon(), [1.5, said("extension twelve ninety")])
     assert asterisk.rung() == ["1290"]
+
+
+@pytest.mark.parametrize(
+    ("dialplan", "options"), [("attendant.conf", ["--attendant"]), ("extensions.conf", [])]
+)
+def test_past_the_limit_and_with_the_operator_busy_a_caller_can_leave_a_message(
+    asterisk, daemon, dialplan, options
+):
+    ports = daemon("--max-calls", "1", *options)
+    with socket.create_connection(("127.0.0.1", ports["AudioSocket"]), 20):
+        asterisk.start(dialplan, ports, [], operator=BUSY)
+        assert asterisk.rung(2) == [BUSY, VOICEMAIL]
