@@ -1,8 +1,11 @@
 """Serves many TCP connections from the daemon's one loop. No connection can hold up another."""
 
+import errno
 import ipaddress
 import logging
 import math
+import os
+import resource
 import selectors
 import socket
 import time
@@ -24,6 +27,8 @@ _MOST_ACCEPTED = 16  # in one round
 _MOST_TICKS_OWED = 5  # Asterisk drops frames that come in a longer burst
 _READ_BYTES = 16_384  # a second of a call, so that one that floods only takes its turn
 _WARNING_INTERVAL_S = 10.0
+# Calls leave these to the rest: libzmq aborts the process if it cannot accept a client.
+_RESERVED_DESCRIPTORS, _MOST_RESERVED_SHARE = 32, 0.25
 
 _log = logging.getLogger("oido")
 
@@ -49,6 +54,8 @@ class CallServer:
         self._open: dict[socket.socket, tuple[Connection, Factory]] = {}
         self._paced: dict[socket.socket, Connection] = {}
         self._deferred: dict[socket.socket, float] = {}  # until when
+        self._spare = os.dup(self.descriptor)  # given up to refuse a call when no other is left
+        self._paused: list[selectors.SelectorKey] = []  # listeners that could not even do that
         self._warned = self._timers_due = self._tick_due = 0.0
 
     def listen(self, address: str, factory: Factory) -> str:
@@ -71,7 +78,7 @@ class CallServer:
     @property
     def wait_s(self) -> float:
         """How long `serve` may be put off, unless the descriptor is ready."""
-        if not self._open:
+        if not (self._open or self._paused):
             return math.inf
         due = min(self._timers_due, self._tick_due) if self._paced else self._timers_due
         return min(due, min(self._deferred.values(), default=due)) - time.monotonic()
@@ -93,6 +100,9 @@ class CallServer:
         self._tick()
         if now >= self._timers_due:
             self._timers_due = now + _TIMERS_S
+            while self._paused:
+                key = self._paused.pop()
+                self._selector.register(key.fileobj, key.events, key.data)
             for peer, (connection, _) in list(self._open.items()):
                 if now > connection.deadline:
                     self._drop(peer, "lost")
@@ -102,8 +112,10 @@ class CallServer:
     def close(self) -> None:
         for peer in list(self._open):
             self._drop(peer, "shutdown")
-        for key in list(self._selector.get_map().values()):
+        for key in [*self._selector.get_map().values(), *self._paused]:
             key.data[0].close()
+        if self._spare >= 0:
+            os.close(self._spare)
         self._selector.close()
 
     def _tick(self) -> None:
@@ -132,6 +144,8 @@ class CallServer:
             return False
         except OSError as cause:
             self._warn(f"cannot accept a connection: {cause.strerror}")
+            if cause.errno != errno.ECONNABORTED and not self._refuse_with_spare(listener):
+                self._paused.append(self._selector.unregister(listener))  # or the loop would spin
             return False
         task = self._current_task()
         address, limit = ipaddress.ip_address(host), task.settings.max_calls
@@ -139,6 +153,8 @@ class CallServer:
             self._warn(f"refused {host}: it is not among the allowed addresses")
         elif sum(kind is factory for _, kind in self._open.values()) >= limit:
             self._warn(f"refused {host}: past the limit of {limit} calls")
+        elif _is_reserved(peer.fileno()):
+            self._warn(f"refused {host}: too few descriptors are left")
         else:
             peer.setblocking(False)
             peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -148,6 +164,19 @@ class CallServer:
             return True
         peer.close()
         return True
+
+    def _refuse_with_spare(self, listener: socket.socket) -> bool:
+        """Return whether a waiting connection was closed, so that its dialplan goes on."""
+        was_refused = False
+        if self._spare >= 0:
+            os.close(self._spare)
+            self._spare = -1
+            with suppress(OSError):
+                listener.accept()[0].close()
+                was_refused = True
+        with suppress(OSError):
+            self._spare = os.dup(self.descriptor)
+        return was_refused
 
     def _read(self, peer: socket.socket, connection: Connection) -> None:
         """Defers the next read where it can: gathered audio costs far less than single frames."""
@@ -216,3 +245,9 @@ class CallServer:
         if (now := time.monotonic()) >= self._warned:
             self._warned = now + _WARNING_INTERVAL_S
             _log.warning("%s", message)
+
+
+def _is_reserved(descriptor: int) -> bool:
+    """A new descriptor is the lowest that is free, so a high one shows that few are left."""
+    limit, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+    return 0 < limit <= descriptor + min(_RESERVED_DESCRIPTORS, _MOST_RESERVED_SHARE * limit)

@@ -5,6 +5,7 @@ import contextlib
 import io
 import json
 import re
+import resource
 import socket
 import time
 import uuid
@@ -25,7 +26,7 @@ from wyoming.client import AsyncTcpClient
 from wyoming.info import Describe, Info
 
 from oido import OidoError
-from oido.clients import Subscriber
+from oido.clients import Control, Subscriber
 from oido.config import Settings
 from oido.daemon.calls.agi import AgiRequest, Outcomes
 from oido.daemon.calls.connection import Connection
@@ -279,6 +280,28 @@ def test_calls_past_the_limit_or_from_strangers_are_refused(ports):
         assert second.recv(9) == b""
         first.sendall(hello(1) + keys("204"))
         assert first.recv(9) == HANG_UP
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+@pytest.mark.parametrize("left", [20, 0])
+def test_out_of_descriptors_calls_are_refused_and_the_daemon_goes_on(spawn, left):
+    daemon = spawn("serve", "--audiosocket", "127.0.0.1:0", "--agi", "127.0.0.1:0", ready="listen")
+    address = "127.0.0.1", int(re.search(r"AudioSocket at [\d.]+:(\d+)", daemon.greeting)[1])
+    used = len(list(Path(f"/proc/{daemon.pid}/fd").iterdir()))
+    usual = resource.prlimit(daemon.pid, resource.RLIMIT_NOFILE)
+    resource.prlimit(daemon.pid, resource.RLIMIT_NOFILE, (used + left, usual[1]))
+    with contextlib.ExitStack() as stack:
+        lines = [stack.enter_context(socket.create_connection(address, 20)) for _ in range(30)]
+        assert lines[-1].recv(9) == b""
+        assert b"descriptors" in (line := daemon.stderr.readline()) or b"open files" in line
+        if left:
+            assert Control().request("status")["ok"]
+            lines[0].sendall(hello(1) + keys("2041#"))
+            assert lines[0].recv(9) == HANG_UP
+    resource.prlimit(daemon.pid, resource.RLIMIT_NOFILE, usual)
+    with socket.create_connection(address, 20) as line:
+        line.sendall(hello(2) + keys("2041#"))
+        assert line.recv(9) == HANG_UP
 
 
 def test_wyoming_with_its_own_client(ports):
