@@ -33,6 +33,11 @@ def without_module(name: str) -> Iterator[None]:
 
 def trim() -> None:
     gc.collect()
+    release()
+
+
+def release() -> None:
+    """Hand the heap's free pages back to the system."""
     with suppress(AttributeError):  # only glibc has it
         ctypes.CDLL(None).malloc_trim(0)
 

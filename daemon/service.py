@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 import zmq
@@ -81,7 +82,7 @@ class Service:
         for end in (self._woken, self._waker):
             stack.callback(os.close, end)
         os.set_blocking(self._waker, False)
-        self._worker = Worker(self._wake, gives_way=settings.serves_calls)
+        self._worker = Worker(self._wake)
         source = stack.enter_context(closing(open_source(settings)))
         self._main = MainStream(source, task, self._publisher)
         self._server = ControlServer(self._control, self._main, self._publisher, self._worker)
@@ -129,7 +130,8 @@ class Service:
         settings = self._read_settings()
         # The port has been opened for one kind of call or the other.
         attends = (self._first_settings or settings).attendant
-        task = (Task.load_attendant if attends else Task.load)(settings, "extension")
+        load = Task.load_attendant if attends else partial(Task.load, apart=True)
+        task = load(settings, "extension")
         if task.settings.serves_calls:
             from oido.daemon.calls.server import allowed_networks
 

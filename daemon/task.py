@@ -2,15 +2,19 @@
 
 import logging
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from oido import models
 from oido.config import Settings
+from oido.daemon.child import in_child
 from oido.decoder import Grammar, Model, Recognizer, load_model
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
+from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.models.word_model import WordModel
 from oido.decoder.options import ResultOptions
 from oido.directory.grammar import define_staff
@@ -45,15 +49,19 @@ class Task:
         default_grammar: str,
         model: Model | None = None,
         kind: type[Grammar] = Grammar,
+        apart: bool = False,
     ) -> "Task":
-        """`default_grammar` names one that ships: "digits" or "extension"."""
+        """`default_grammar` names one that ships: "digits" or "extension".
+
+        A daemon compiles `apart`, in a child process.
+        """
         ResultOptions.checked(settings.threshold or 0, settings.nbest, settings.check)
         if (settings.wake_word or settings.any_extension) and not settings.directory:
             raise OidoError("a wake word and any-extension need a directory")
         revision = revision_of(settings.directory)
-        grammar = compile_grammar(
-            kind, settings, model or load_model(settings.model), default_grammar
-        )
+        model = model or load_model(settings.model)
+        make = partial(compile_grammar, kind, settings, model, default_grammar)
+        grammar = in_child(make, model) if apart else make()
         if lines := [f"{word} {phones}" for word, own in grammar.guesses.items() for phones in own]:
             if len(lines) > _GUESSES_SHOWN:
                 lines[_GUESSES_SHOWN:] = ["... `oido grammar check` lists them all"]
@@ -70,7 +78,7 @@ class Task:
             raise OidoError("the attendant needs --directory and --audiosocket")
         if not re.fullmatch("[0-9*#]{1,20}", settings.operator):
             raise OidoError(f"the operator's extension must be digits, not {settings.operator!r}")
-        task = cls.load(settings, default_grammar, kind=ConversationGrammars)
+        task = cls.load(settings, default_grammar, kind=ConversationGrammars, apart=True)
         assert isinstance(task.grammar, ConversationGrammars)
         return replace(task, reception=Reception.open(settings, task.grammar))
 
@@ -95,16 +103,19 @@ class Task:
         return self.settings.wake_word if is_needed else None
 
     def with_text(self, text: str) -> "Task":
-        grammar = Grammar(text, self.grammar.model, dictionary=self.settings.dictionary)
-        return replace(self, grammar=grammar)
+        _build_parsers()
+        make = partial(Grammar, text, self.grammar.model, dictionary=self.settings.dictionary)
+        return replace(self, grammar=in_child(make, self.grammar.model))
 
-    def with_staff(self, staff: StaffList) -> "Task":
-        settings, reception = self.settings, self.reception
+    def with_staff(self, read: Callable[[], StaffList]) -> "Task":
+        """The list is read in the child process too."""
+        settings, reception, model = self.settings, self.reception, self.grammar.model
         options = settings.dictionary, settings.wake_word, settings.any_extension, settings.strict
-        definition = define_staff(staff, self.grammar.model, *options)
         if not reception:
-            return replace(self, grammar=Grammar(definition))
-        grammars = type(reception.grammars)(definition)
+            grammar = in_child(lambda: Grammar(define_staff(read(), model, *options)), model)
+            return replace(self, grammar=grammar)
+        kind = type(reception.grammars)
+        grammars = in_child(lambda: kind(define_staff(read(), model, *options)), model)
         return replace(self, grammar=grammars, reception=reception.open(settings, grammars))
 
     def without_check(self) -> "Task":
@@ -126,6 +137,12 @@ class Task:
             check=check,
             stream=stream,
         )
+
+
+def _build_parsers() -> None:
+    """Each child would otherwise build its own, which takes five times as long as `expect`."""
+    for text in ("(yes)", "public <answer> = yes;"):
+        parse_grammar(text, "", "")
 
 
 def revision_of(directory: Path | None) -> str:

@@ -21,6 +21,10 @@ class EndpointError(OidoError):
     """A socket cannot be opened, or nobody answers on it."""
 
 
+class ResourceError(OidoError):
+    """The system has no memory, process or thread to spare. Trying again later may work."""
+
+
 class ArgumentError(OidoError, TypeError):
     """A function was given a value of the wrong type."""
 

@@ -100,16 +100,16 @@ class Administration:
     def _with_list(self, content: bytes) -> Task:
         """Nothing is written until all has compiled."""
         task, path = self._main.task, self._path
-        staff = parse_staff(content, path, task.settings.columns)
-        task = task.with_staff(replace(staff, learnt=read_learnt(path)))
+        columns, learnt = task.settings.columns, read_learnt(path)
+        task = task.with_staff(lambda: replace(parse_staff(content, path, columns), learnt=learnt))
         StaffFile(path).replace(content)
         return replace(task, revision=revision_of(path))
 
     def _with_learnt(self, add: list[Learnt], remove: list[Learnt]) -> Task:
         task, path = self._main.task, self._path
-        staff = read_staff(path, task.settings.columns)
-        learnt = *(each for each in staff.learnt if each not in add + remove), *add
-        task = task.with_staff(replace(staff, learnt=learnt))
+        columns = task.settings.columns
+        learnt = *(each for each in read_learnt(path) if each not in add + remove), *add
+        task = task.with_staff(lambda: replace(read_staff(path, columns), learnt=learnt))
         if add or remove:
             write_learnt(path, learnt)
         return replace(task, revision=revision_of(path))

@@ -76,6 +76,19 @@ cdef class PackedGraph:
             np.int32,
         )
 
+    def __reduce__(self):
+        views = [self.emissions, self.places, self.first_arcs, self.outputs, self.keys,
+                 self.final_costs, self.arcs]
+        return _unpacked, (self.emission_count, *[view.base for view in views])
+
+
+def _unpacked(int emission_count, *arrays):
+    cdef PackedGraph graph = PackedGraph.__new__(PackedGraph)
+    graph.emission_count = emission_count
+    (graph.emissions, graph.places, graph.first_arcs, graph.outputs, graph.keys,
+     graph.final_costs, graph.arcs) = arrays
+    return graph
+
 
 @cython.final
 cdef class Search:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from lark import Token, Tree
@@ -57,12 +58,23 @@ _END: /\n/
 %ignore /[^\S\n]+|\\|!(?!\w)/
 """
 _MOST_IN_A_RANGE = 10_000
+
+
+def _as_bool(value: Any) -> bool:
+    return str(value).lower() not in ("", "0", "false")
+
+
+def _in_case(change: Callable[[str], str], value: Any) -> str:
+    return change(str(value))
+
+
+# No lambdas: the daemon pickles a compiled grammar.
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "int": int,
     "float": float,
-    "bool": lambda value: str(value).lower() not in ("", "0", "false"),
-    "lower": lambda value: str(value).lower(),
-    "upper": lambda value: str(value).upper(),
+    "bool": _as_bool,
+    "lower": partial(_in_case, str.lower),
+    "upper": partial(_in_case, str.upper),
 }
 
 

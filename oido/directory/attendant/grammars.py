@@ -39,19 +39,19 @@ class ConversationGrammars(Grammar):
         with compiling(staff.source):
             definitions = _Writer(staff, self.replies).definitions()
             self.request, self.answer, self.spelling = map(Grammar, definitions)
-        self._names: dict[tuple[str, str], list[tuple[str, Pronunciation]]] = {}
+        said = {
+            term: (term.said_as or term.text, tuple(u.name for s in ways[:1] for u in s.units))
+            for term, ways in staff.roster.variants.items()
+        }
+        self._names: dict[str, dict[str, tuple[tuple[str, Pronunciation], ...]]] = {}
         for person, forms in staff.roster.entries:
-            words = [
-                (term.said_as or term.text, tuple(u.name for s in said[:1] for u in s.units))
-                for form in forms.whole[-1:]
-                for term in form
-                for said in [staff.roster.variants[term]]
-            ]
-            self._names[person.name, person.extension] = self._names[person.name, ""] = words
+            words = tuple(said[term] for form in forms.whole[-1:] for term in form)
+            self._names.setdefault(person.name, {})[person.extension] = words
 
     def pronunciation(self, name: str, extension: str) -> list[tuple[str, Pronunciation]]:
         """Return each word of a listed name, with the first of the ways that are listened for."""
-        return self._names.get((name, extension)) or self._names.get((name, ""), [])
+        namesakes = self._names.get(name, {})
+        return list(namesakes.get(extension) or next(reversed(namesakes.values()), ()))
 
 
 class _Writer:
