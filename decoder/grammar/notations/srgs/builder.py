@@ -40,7 +40,7 @@ from oido.decoder.grammar.numbers import built_in_rule
 from oido.decoder.grammar.words import split_words
 from oido.decoder.lexicon.terms import UNKNOWN, Term
 from oido.errors import GrammarError
-from oido.number_words import VALUES, number_in_words
+from oido.languages import languages
 
 _GARBAGE_COST = 6.0  # so that any speech does not take the place of the grammar's own words
 _SPECIAL = {
@@ -114,11 +114,12 @@ class _Plain:
 
     def _word(self, text: str) -> Expression:
         """A numeral is said as a number or digit by digit, and is printed as it is written."""
-        if not (re.fullmatch("[0-9]+", text) and self._language in VALUES):
+        if not (re.fullmatch("[0-9]+", text) and self._language in languages()):
             return word(text)
-        ways = [[said for digit in text for said in number_in_words(int(digit), self._language)]]
+        in_words = languages()[self._language].numbers.in_words
+        ways = [[said for digit in text for said in in_words(int(digit))]]
         if len(text) <= 6 and text[0] != "0":
-            ways.append(number_in_words(int(text), self._language))
+            ways.append(in_words(int(text)))
         return choice(word(Term(text, said_as=way)) for way in dict.fromkeys(map(" ".join, ways)))
 
 
