@@ -11,6 +11,7 @@ from pkgutil import resolve_name
 from typing import Self
 
 from oido.decoder.acoustic.model import Model
+from oido.decoder.grammar.digit_graph import DigitGraph
 from oido.decoder.grammar.end_policy import EndPolicy
 from oido.decoder.grammar.expression import MAX_GRAMMAR_BYTES, Expression, LimitError
 from oido.decoder.grammar.meaning import Interpreter
@@ -171,6 +172,9 @@ class Grammar:
         number_terms = frozenset(
             t for t in spoken if t.text.isdecimal() or numbers.is_word(t.said_as or t.text)
         )
+        has_digits = not definition.interpreter and any(
+            term.text.isdecimal() or numbers.digits_of([term.text]) for term in number_terms
+        )
         word_cost = model.decoding.word_cost
         graph = Layout(nodes, spoken, model.pauses(), word_cost, number_terms).state_graph()
         self._space = SearchSpace(
@@ -182,6 +186,7 @@ class Grammar:
             number_terms=number_terms,
             forced_successors=forced_successors(nodes, number_terms),
             interpreter=definition.interpreter or TagInterpreter(definition.expression, skippable),
+            digit_graph=DigitGraph(nodes, spoken, numbers, number_terms) if has_digits else None,
             end_policy=definition.end_policy,
             widens_beam=definition.widens_beam,
         )

@@ -6,7 +6,8 @@ The first argument is the call's UUID. A second holds keys that the dialplan has
 import time
 
 from oido.daemon.calls.connection import Connection, ProtocolError
-from oido.daemon.calls.dtmf import DigitCollector, TaskExpectation
+from oido.daemon.calls.dtmf import DigitCollector
+from oido.daemon.calls.expectation import TaskExpectation
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.dialogue.flow import Ending, HangUp

@@ -1,49 +1,102 @@
-"""Collects DTMF digits, which make an utterance of their own as speech would."""
+"""A call's DTMF keys, from signalling or from tones, collected into numbers."""
 
 import math
-from typing import Protocol
+from collections import deque
 
-from oido.daemon.task import Task
-from oido.decoder import Grammar
-from oido.decoder.grammar.checks import CHECK_FAILED, CHECKS
+from oido.daemon.calls.expectation import Expectation
 from oido.decoder.grammar.meaning import Meaning
-from oido.directory.waits import is_complete
+from oido.dsp.dtmf import ToneDetector
+from oido.dsp.resample import RATE_HZ, Resampler
+from oido.dsp.samples import Mono
 from oido.events import Alternative, Result, Speech
 
-WAIT_S = 2.0
-_USUAL_DIGITS = 4
 _MOST_DIGITS = 20
+# After a complete number, a digit too many is awaited for so long plus so many of the caller's
+# own longest pauses between keys.
+_LEAST_WAIT_S, _PAUSES_WAITED = 0.5, 1.5
+_BATCH_S = 0.1  # looking for tones in this much costs little more than in one frame
+_SAME_KEY_S = 3.0  # a key is signalled when it is let go, and its tone is found as it goes down
 
 
-class Expectation(Protocol):
-    """What a caller may say, and what keys mean meanwhile."""
+class KeySources:
+    """Counts a key once, although it may come both as a tone and by the transport's signalling."""
 
-    grammar: Grammar
-    wait_s: float  # for a further digit
+    def __init__(self) -> None:
+        self.tone_heard_s = -math.inf  # when a tone was last found to be on
+        self._detector: ToneDetector | None = ToneDetector()  # until a key is signalled
+        self._audio, self._mono = b"", Mono()
+        self._rate_hz, self._resampler = RATE_HZ, Resampler(RATE_HZ)
+        self._tones: deque[tuple[str, float]] = deque(maxlen=_MOST_DIGITS)
 
-    def is_complete(self, digits: str) -> bool: ...
-    def interpret(self, digits: str) -> Meaning: ...
+    def tones_in(self, audio: bytes, rate_hz: int, now_s: float) -> str:
+        """Take 16-bit audio, and return the keys that have gone down in it."""
+        if not self._detector:
+            return ""
+        self._audio += audio
+        if len(self._audio) < 2 * _BATCH_S * rate_hz:
+            return ""
+        if rate_hz != self._rate_hz:
+            self._rate_hz, self._resampler = rate_hz, Resampler(rate_hz)
+        samples, self._audio = self._resampler.push(self._mono.push(self._audio)), b""
+        if (keys := self._detector.push(samples)) or self._detector.is_key_down:
+            self.tone_heard_s = now_s
+            self._tones.extend((key, now_s) for key in keys)
+        return keys
+
+    def is_new(self, signalled: str, now_s: float) -> bool:
+        """Return whether a signalled key has not been counted as a tone."""
+        self._detector = None
+        while self._tones:
+            key, at_s = self._tones.popleft()
+            if key == signalled and now_s - at_s < _SAME_KEY_S:
+                return False
+        return True
 
 
 class DigitCollector:
+    """Digits make an utterance of their own. A part of a number is never taken for a number."""
+
     def __init__(self) -> None:
         self.digits = ""
-        self.due_s = math.inf  # when they are taken as they stand, on the clock of `press`
-        self._start_s = 0.0
+        self.due_s = math.inf  # when they are taken as they stand
+        self._taken = ""  # a digit before `_open_until_s` continues these
+        self._open_until_s = self._pressed_s = self._longest_pause_s = self._start_s = 0.0
+        self._is_prolonged = True
 
-    def press(self, key: str, expected: Expectation, now_s: float, stream_s: float) -> None:
+    @property
+    def is_open(self) -> bool:
+        """Whether a further digit could belong to the number: not after # or *."""
+        return self._open_until_s > self._pressed_s
+
+    def press(self, key: str, by: Expectation, now_s: float, stream_s: float) -> None:
         """# ends the digits, and * wipes them. `stream_s` is the time on the events' clock."""
-        if key in "0123456789" and len(self.digits) <= _MOST_DIGITS:
-            self._start_s = self._start_s if self.digits else stream_s
-            self.digits += key
-        self.digits = "" if key == "*" else self.digits
-        wait_s = 0 if key == "#" or expected.is_complete(self.digits) else expected.wait_s
+        if key in "0123456789":
+            if self.digits:
+                self._longest_pause_s = max(self._longest_pause_s, now_s - self._pressed_s)
+            else:
+                self._start_s, self._longest_pause_s = stream_s, 0.0
+                self.digits = self._taken if now_s < self._open_until_s else ""
+            self.digits = (self.digits + key)[: _MOST_DIGITS + 1]
+        elif key == "*":
+            self.digits = ""
+        wait_s = 0.0 if key in "#*" else by.wait_s
+        self._pressed_s, self._open_until_s, self._is_prolonged = now_s, now_s + wait_s, not wait_s
+        if self.digits and by.is_complete(self.digits):
+            wait_s = min(wait_s, _LEAST_WAIT_S + _PAUSES_WAITED * self._longest_pause_s)
         self.due_s = now_s + wait_s if self.digits else math.inf
 
+    def prolong(self, gap_began_s: float, until_s: float) -> None:
+        """A key may have been held up in a gap in the audio. It is awaited once for each key."""
+        if gap_began_s < self._open_until_s and not self._is_prolonged:
+            self._is_prolonged, self._open_until_s = True, until_s
+            self.due_s = max(self.due_s, until_s)
+
     def take(self, by: Expectation, stream: str, number: int, time: float) -> tuple[Speech, Result]:
-        digits, self.digits, self.due_s = self.digits, "", math.inf
-        is_too_long, text = len(digits) > _MOST_DIGITS, " ".join(digits)
-        meaning = Meaning(refusal="too_long") if is_too_long else by.interpret(digits)
+        digits = self._taken = self.digits
+        self.digits, self.due_s, text = "", math.inf, " ".join(digits)
+        meaning = (
+            Meaning(refusal="too_long") if len(digits) > _MOST_DIGITS else by.interpret(digits)
+        )
         return Speech(stream=stream, time=time, utterance=number, start=self._start_s), Result(
             stream=stream,
             time=time,
@@ -55,24 +108,3 @@ class DigitCollector:
             slots=meaning.slots,
             reason=meaning.refusal,
         )
-
-
-class TaskExpectation:
-    """Digits are a number of the task's staff list or grammar."""
-
-    def __init__(self, task: Task) -> None:
-        self.grammar, self.wait_s = task.grammar, WAIT_S
-        self._directory = task.directory
-        self._check = task.settings.check
-
-    def is_complete(self, digits: str) -> bool:
-        if self._directory:
-            return self._directory.allows(digits) and is_complete(self._directory, digits)
-        return len(digits) == _USUAL_DIGITS and not self._check
-
-    def interpret(self, digits: str) -> Meaning:
-        if self._check and not CHECKS[self._check][1](digits):
-            return Meaning(refusal=CHECK_FAILED)
-        if self._directory and not self._directory.allows(digits):
-            return Meaning(refusal="unlisted")
-        return Meaning({"extension": digits} | ({"code": digits} if self._check else {}))

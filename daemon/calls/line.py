@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from oido.daemon.voice.speaker import Speaker
 from oido.daemon.voice.voice import LONGEST_WAIT_S, Sound
+from oido.dialogue.prompts import Part
 from oido.dsp.arrays import Floats
 from oido.dsp.echo.guard import EchoGuard
 from oido.dsp.resample import RATE_HZ
@@ -23,7 +25,8 @@ _NOTHING: Floats = np.zeros(0, np.float32)
 class Line:
     """Its clock is the frames that go out."""
 
-    def __init__(self) -> None:
+    def __init__(self, speaker: Speaker) -> None:
+        self._speaker = speaker
         self._guard = EchoGuard(RATE_HZ)
         self._waiting: deque[Sound] = deque()
         self._waited_s = 0.0  # in silence, for the sounds of this prompt
@@ -35,9 +38,9 @@ class Line:
     def is_playing(self) -> bool:
         return bool(self._waiting or len(self._unsent))
 
-    def play(self, sounds: Iterable[Sound]) -> None:
+    def play(self, parts: Iterable[Part]) -> None:
         """They take the place of whatever is playing."""
-        self._waiting, self._waited_s = deque(sounds), 0.0
+        self._waiting, self._waited_s = deque(map(self._speaker.sound_of, parts)), 0.0
         if len(self._unsent):
             self._unsent = _NOTHING
             self._guard.play(_NOTHING, self._sent - self._head_start)
@@ -45,7 +48,7 @@ class Line:
     def next_frame(self) -> bytes:
         """Return 20 ms of 16-bit audio, silent while a sound is not ready.
 
-        Raises `OidoError` when it is the turn of a sound that has failed, or comes too late.
+        At a sound that has failed or is too late, it drops the prompt and raises `OidoError`.
         """
         changed, waiting = False, self._waiting
         while waiting and waiting[0].done() and not waiting[0].exception():
@@ -53,10 +56,12 @@ class Line:
             changed = True
         if waiting and not len(self._unsent):
             self._waited_s += FRAME_SAMPLES / RATE_HZ
-            if waiting[0].done() and (failure := waiting[0].exception()):
-                raise OidoError(str(failure))
-            if self._waited_s > LONGEST_WAIT_S:
-                raise OidoError(f"a caller waited {LONGEST_WAIT_S} s for it")
+            failure = waiting[0].done() and waiting[0].exception()
+            if failure or self._waited_s > LONGEST_WAIT_S:
+                cause = str(failure or f"a caller waited {LONGEST_WAIT_S} s for it")
+                self._speaker.voice.report(cause)
+                waiting.clear()
+                raise OidoError(cause)
         behind = self._behind()
         if (changed and abs(behind) > _JITTER_SAMPLES) or behind < -_HOLE_SAMPLES:
             self._head_start += behind

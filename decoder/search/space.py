@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from oido.decoder.grammar.digit_graph import DigitGraph
 from oido.decoder.grammar.end_policy import EndPolicy
 from oido.decoder.grammar.meaning import Interpreter
 from oido.decoder.lexicon.terms import Spoken, Term
@@ -19,5 +20,6 @@ class SearchSpace:
     number_terms: frozenset[Term]
     forced_successors: dict[Term, Term]  # for each word that leaves no choice of the next
     interpreter: Interpreter
+    digit_graph: DigitGraph | None  # for keyed digits, if it has numbers and is read by its tags
     end_policy: EndPolicy
     widens_beam: bool  # by the model's factors, when it is large or rejection is off

@@ -32,6 +32,7 @@ class Attendant(Flow):
         self._prompts = prompts
         self._operator = operator
         self._dialogue = TelephoneDialogue(sure)
+        self._was_dtmf = False  # the last turn
 
     def start(self) -> Actions:
         return self._make(Move("greeting"))
@@ -49,12 +50,17 @@ class Attendant(Flow):
         self.turns = dialogue.turns
         if move is self._move and move.kind == "dialling" and not turn.barged_in:
             return self.on_timeout()  # the caller has heard the name, and agrees
+        self._was_dtmf = turn.is_dtmf if move else self._was_dtmf
         return self._make(move) if move else []
 
     def on_timeout(self) -> Actions:
         if self._move.kind == "dialling":
             return [Transfer(self._parties[0].extension, self._parties[0].name)]
         return self._make(self._dialogue.time_out())
+
+    def on_late_audio(self) -> Actions:
+        is_in_doubt = self._move.kind == "dialling" and not self._was_dtmf
+        return self._make(self._dialogue.doubt(self._move.parties)) if is_in_doubt else []
 
     def on_voice_fault(self) -> Actions:
         """Whoever was asked for is rung without the name. A question without it has no answer."""

@@ -66,6 +66,10 @@ class Flow:
     def on_timeout(self) -> Actions:
         return self.give_up()
 
+    def on_late_audio(self) -> Actions:
+        """The last spoken turn may have been only a part: frames were late, and not silent."""
+        return []
+
     def on_voice_fault(self) -> Actions:
         """The rest of the prompt could not be said."""
         return self.give_up()

@@ -181,6 +181,10 @@ class TelephoneDialogue(Dialogue):
         self._guesses, self.question = (), Move("dialling", parties)
         return self.question
 
+    def doubt(self, parties: Parties) -> Move:
+        """Ask after all about whoever is being rung."""
+        return self._make(Move("confirm", parties))
+
     def time_out(self) -> Move:
         self._silences += 1
         if self._silences >= _MOST_SILENCES:

@@ -87,10 +87,10 @@ def test_keys_and_hanging_up_reach_a_call_whose_read_is_deferred(office):
     crowd = office(CROWD_CALLS + 2)
     crowd.say(pcm(scene(0.2)))
     crowd.lines[0].sendall(keys("2041#"))
-    crowd.lines[1].sendall(keys("953") + HANG_UP)
-    crowd.lines[2].sendall(keys("007"))
+    crowd.lines[1].sendall(keys("9536") + HANG_UP)
+    crowd.lines[2].sendall(keys("0078"))
     crowd.lines[2].shutdown(socket.SHUT_WR)
-    assert sorted(accepted(crowd.results(3))) == ["0 0 7", "2 0 4 1", "9 5 3"]
+    assert sorted(accepted(crowd.results(3))) == ["0 0 7 8", "2 0 4 1", "9 5 3 6"]
 
 
 def test_a_call_that_a_busy_core_left_unread_gets_no_silence_put_in(

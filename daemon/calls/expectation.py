@@ -1,0 +1,92 @@
+"""What a caller may say at one point of a call, and what keys mean meanwhile."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from oido.daemon.task import Task
+from oido.decoder import Grammar
+from oido.decoder.grammar.checks import CHECK_FAILED, CHECKS
+from oido.decoder.grammar.meaning import Meaning
+from oido.dialogue import answers
+from oido.directory.attendant.replies import Replies, meaning_of
+from oido.directory.waits import is_complete
+
+_WAIT_S, SPELLING_WAIT_S = 2.0, 3.0
+_ANSWERS = {"1": answers.YES, "2": answers.NO}
+
+
+class Expectation(Protocol):
+    grammar: Grammar
+    wait_s: float  # for a further key
+
+    def is_complete(self, digits: str) -> bool:
+        """Return whether the digits are valid, and start nothing longer that is."""
+
+    def interpret(self, digits: str) -> Meaning: ...
+
+
+class TaskExpectation:
+    """Keys are a number of the task's staff list or grammar; any number, if that has none."""
+
+    def __init__(self, task: Task) -> None:
+        self.grammar, self.wait_s = task.grammar, _WAIT_S
+        self._directory = task.directory
+        self._graph = task.grammar.space.digit_graph
+        self._check = task.settings.check
+
+    def is_complete(self, digits: str) -> bool:
+        if self.interpret(digits).refusal:
+            return False
+        if self._directory:
+            return is_complete(self._directory, digits)
+        return self._graph is not None and not self._graph.may_go_on(digits)
+
+    def interpret(self, digits: str) -> Meaning:
+        if self._check and not CHECKS[self._check][1](digits):
+            return Meaning(refusal=CHECK_FAILED)
+        if self._directory and not self._directory.allows(digits):
+            return Meaning(refusal="unlisted")
+        slots = {"extension": digits}
+        if self._graph:
+            if not (match := self._graph.match(digits)):
+                return Meaning(refusal="unlisted")
+            if match.is_whole:
+                slots |= self.grammar.space.interpreter.interpret([match.words]).slots
+        return Meaning(slots | ({"code": digits} if self._check else {}))
+
+
+@dataclass
+class AttendantExpectation:
+    """Keys are an extension, the operator, yes or no, or a surname."""
+
+    grammar: Grammar
+    replies: Replies
+    operator: str
+    confirms: bool = False
+    spells: bool = False
+    wait_s: float = _WAIT_S
+
+    def is_complete(self, digits: str) -> bool:
+        if digits == "0" or (self.confirms and digits in _ANSWERS):
+            numbers = (*self.replies.extensions, self.operator)
+            longer = any(other.startswith(digits) and other != digits for other in numbers)
+            return not (longer or self.replies.any_extension)
+        if self.spells and not {"0", "1"} & set(digits):  # those two keys have no letters
+            return False
+        return self.replies.allows(digits) and is_complete(self.replies, digits)
+
+    def interpret(self, digits: str) -> Meaning:
+        listed = digits in self.replies.extensions
+        if digits == "0" or (digits == self.operator and not listed):
+            return Meaning({"answer": answers.OPERATOR})
+        if self.confirms and digits in _ANSWERS and not listed:
+            return Meaning({"answer": _ANSWERS[digits]})
+        people = self.replies.surnames.find(digits) if self.spells else []
+        if not self.replies.allows(digits) or (people and not listed):
+            return meaning_of(people)
+        name = self.replies.name_at(digits)
+        slots = {"extension": digits} | ({"name": name} if name else {})
+        spelt = meaning_of(person for person in people if person.extension != digits).slots
+        if others := spelt.get("candidates") or [spelt] * bool(spelt):
+            return Meaning({"candidates": [slots, *others]}, "ambiguous")
+        return Meaning(slots)
