@@ -1,4 +1,4 @@
-"""Faults that a user can mend. Each message names its cause and can be shown as it is."""
+"""Faults that a user can put right. Each message names its cause and can be shown as it is."""
 
 
 class OidoError(Exception):

@@ -2,10 +2,13 @@
 
 import hmac
 import ipaddress
+import logging
 import os
+import re
 import secrets
 import socket
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -14,9 +17,10 @@ from aiohttp.typedefs import Handler
 
 from oido.errors import OidoError
 from oido.files.atomic import replacing
-from oido.files.text import read_text
+from oido.files.damaged import set_aside
+from oido.files.text import decode_text
 
-_LEAST_TOKEN_LETTERS = 16
+_MOST_TOKEN_BYTES = 1000
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; "
     "frame-ancestors 'none'; object-src 'none'",
@@ -30,20 +34,36 @@ _NO_TOKEN = (
     "Abra la dirección que imprimió `oido console`, con su token.\n"
 )
 
+_log = logging.getLogger("oido")
+
 
 def token_in(folder: Path) -> str:
     """It is kept, so that bookmarks and Prometheus outlive a restart."""
-    if not (path := folder / "token").exists():
+    path, token = folder / "token", secrets.token_urlsafe(24)
+    try:
+        if path.exists():
+            if kept := _token_of(path):
+                return kept
+            aside = set_aside(path).name
+            _log.warning(
+                "%s is not 16 or more letters and digits; it is set aside as %s", path, aside
+            )
         with replacing(path) as file:
             os.fchmod(file.fileno(), 0o600)
-            file.write(f"{secrets.token_urlsafe(24)}\n".encode())
-    token = read_text(path, 1000).strip()
-    is_plain = token.isascii() and token.replace("-", "").replace("_", "").isalnum()
-    if len(token) < _LEAST_TOKEN_LETTERS or not is_plain:
-        raise OidoError(
-            f"{path}: a token is 16 or more letters and digits; delete it for a new one"
-        )
+            file.write(f"{token}\n".encode())
+    except (OidoError, OSError) as cause:
+        _log.warning("the token is good only until the console stops: %s", cause)
     return token
+
+
+def _token_of(path: Path) -> str:
+    """Return "" if the file holds none."""
+    with path.open("rb") as file:
+        data = file.read(_MOST_TOKEN_BYTES)
+    with suppress(OidoError):
+        token = decode_text(data, str(path), OidoError).strip()
+        return token if re.fullmatch(r"[\w-]{16,}", token, re.ASCII) else ""
+    return ""
 
 
 class Access:

@@ -27,10 +27,11 @@ class _Stream:
     prompt: str = ""
 
 
-def shown(result: Result) -> dict[str, Any]:
-    """What the page needs of a result."""
-    keys = "stream", "wall", "text", "accepted", "confidence", "reason"
+def shown(result: Result, sure: float) -> dict[str, Any]:
+    """Return what the page needs of a result. `sure` is the confidence that dials at once."""
+    keys = "stream", "wall", "text", "accepted", "confidence", "reason", "decision", "rule"
     return {key: getattr(result, key) for key in keys} | {
+        "is_sure": result.is_sure(sure),
         "parties": [asdict(party) for party in parties_in(result)],
     }
 
@@ -42,7 +43,7 @@ class Live:
         self.status: Status | None = None
         self._lock = threading.Lock()
         self._streams: dict[str, _Stream] = {}
-        self._results: deque[dict[str, Any]] = deque(maxlen=_RESULTS_KEPT)
+        self._results: deque[Result] = deque(maxlen=_RESULTS_KEPT)
 
     def take(self, event: Event) -> None:
         with self._lock:
@@ -62,12 +63,12 @@ class Live:
         with self._lock:
             return sum(stream.name != MAIN_STREAM for stream in self._current())
 
-    def snapshot(self) -> dict[str, Any]:
+    def snapshot(self, sure: float) -> dict[str, Any]:
         keys = "state", "level", "dropped", "fault"
         with self._lock:
             return {key: getattr(self.status, key, None) for key in keys} | {
                 "streams": [asdict(stream) for stream in self._current()],
-                "results": [*self._results],
+                "results": [shown(result, sure) for result in self._results],
             }
 
     def _current(self) -> list[_Stream]:
@@ -95,4 +96,4 @@ class Live:
             case Result():
                 stream.is_speaking, stream.words, stream.guess = False, event.text.split(), ""
                 if event.reason not in NOISES:
-                    self._results.appendleft(shown(event))
+                    self._results.appendleft(event)

@@ -1,27 +1,47 @@
 """What /metrics reports. No label holds a name or a transcript."""
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+from collections.abc import Iterator
 
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+from prometheus_client.core import CounterMetricFamily
+from prometheus_client.registry import Collector
+
+from oido.clients.console.history.database import Database
+from oido.clients.console.history.recorder import Recorder
 from oido.clients.console.history.request import OUTCOMES
 from oido.clients.console.link import Link
 from oido.clients.console.live import Live
 from oido.events import Result
 
+_COUNTED = {
+    "lost": ("oido_lost_events", "Events that replay could not bring back"),
+    "gaps": ("oido_history_gaps", "Periods from which requests may be missing"),
+    "failures": ("oido_history_write_errors", "Writes to the history that failed"),
+}
+
+
+class _HistoryCounters(Collector):
+    def __init__(self, recorder: Recorder) -> None:
+        self._recorder = recorder
+
+    def collect(self) -> Iterator[CounterMetricFamily]:
+        for key, (name, meaning) in _COUNTED.items():
+            yield CounterMetricFamily(name, meaning, self._recorder.counts[key])
+
 
 class Metrics:
-    def __init__(self, link: Link, live: Live) -> None:
+    def __init__(self, link: Link, live: Live, recorder: Recorder, database: Database) -> None:
         self.registry = registry = CollectorRegistry()
-        self.outcomes = Counter(
+        outcomes = Counter(
             "oido_requests",
             "Requests, by each outcome that they came to",
             ["outcome"],
             registry=registry,
         )
         for outcome in OUTCOMES:
-            self.outcomes.labels(outcome)
-        self.lost_events = Counter(
-            "oido_lost_events", "Events that replay could not bring back", registry=registry
-        )
+            outcomes.labels(outcome)
+        recorder.on_outcome = lambda outcome: outcomes.labels(outcome).inc()
+        registry.register(_HistoryCounters(recorder))
         self._results = Counter(
             "oido_results", "Utterances: accepted, or why not", ["verdict"], registry=registry
         )
@@ -45,6 +65,13 @@ class Metrics:
                 lambda: getattr(live.status, "level", -100),
             ),
             ("dropped_samples", "Since its start", lambda: getattr(live.status, "dropped", 0)),
+            ("history_up", "Whether the history is being written", lambda: not recorder.fault),
+            ("history_waiting_events", "Held until it can be", lambda: recorder.waiting),
+            (
+                "history_damaged_files",
+                "Set aside, and not yet removed",
+                lambda: len(database.damaged_files),
+            ),
         ):
             Gauge(f"oido_{name}", meaning, registry=registry).set_function(measure)
 

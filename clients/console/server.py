@@ -15,13 +15,15 @@ from aiohttp import web
 from oido.clients.console.access import Access, token_in
 from oido.clients.console.follower import Follower
 from oido.clients.console.history.database import Database
+from oido.clients.console.history.recorder import Recorder
 from oido.clients.console.link import Link
 from oido.clients.console.live import Live
+from oido.clients.console.lookups import DaemonLookups
 from oido.clients.console.metrics import Metrics
-from oido.clients.console.office.office import Office
-from oido.clients.console.office.suggestions import Suggestions
 from oido.clients.console.routes import history, live, names, people, trial
 from oido.clients.console.routes.common import CONSOLE, Console, Voice, explain_faults
+from oido.clients.console.staff.cache import StaffCache
+from oido.clients.console.staff.suggestions import Suggestions
 from oido.clients.subscriber import Subscriber
 from oido.errors import EndpointError, OidoError
 
@@ -47,15 +49,19 @@ def serve(
         _alone_in(folder),
         closing(Database(folder / HISTORY_FILE)) as database,
     ):
-        token, now, office = token_in(folder), Live(), Office(link)
-        metrics = Metrics(link, now)
-        follower = Follower(link, database, now, office, metrics)
-        suggestions = Suggestions(database, office, link)
-        console = Console(link, database, now, office, suggestions, metrics, follower, voice)
+        token, now, staff = token_in(folder), Live(), StaffCache(link)
+        lookups = DaemonLookups(link, database, staff)
+        recorder = Recorder(database, lookups)
+        metrics = Metrics(link, now, recorder, database)
+        follower = Follower(link, now, metrics, recorder, lookups)
+        suggestions = Suggestions(database, staff, link)
+        console = Console(
+            link, database, now, staff, suggestions, metrics, recorder, lookups, voice
+        )
         app = _application(console, Access(token, host, more_names))
         shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, address.rpartition(":")[0])
         url = f"http://{shown}:{listener.getsockname()[1]}/?token={token}"
-        asyncio.run(_run(app, listener, subscribe(), url))
+        asyncio.run(_run(app, listener, follower, subscribe(), url))
 
 
 def _application(console: Console, access: Access) -> web.Application:
@@ -77,21 +83,25 @@ def _application(console: Console, access: Access) -> web.Application:
     return app
 
 
-async def _run(app: web.Application, listener: socket.socket, events: Subscriber, url: str) -> None:
-    follower, runner = (
-        app[CONSOLE].follower,
-        web.AppRunner(app, access_log=None, shutdown_timeout=2),
-    )
+async def _run(
+    app: web.Application, listener: socket.socket, follower: Follower, events: Subscriber, url: str
+) -> None:
+    recorder = app[CONSOLE].recorder
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
     await runner.setup()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, follower.stop)
+    # Should either thread fail, the console ends and does not go on showing a stale page.
+    following = asyncio.create_task(asyncio.to_thread(follower.follow, events))
+    recording = asyncio.create_task(asyncio.to_thread(recorder.run))
+    following.add_done_callback(lambda _: recorder.stop())
     try:
         await web.SockSite(runner, listener).start()
         print(f"The console is at {url}", flush=True)
-        # Should following fail, the console ends and does not go on showing a stale page.
-        await asyncio.to_thread(follower.follow, events)
+        await asyncio.gather(following, recording)
     finally:
         follower.stop()
+        recorder.stop()
         await runner.cleanup()
 
 

@@ -1,64 +1,32 @@
-"""The history's file: its tables, its settings, and how long it keeps things."""
+"""The history's file: opening it, replacing it when damaged, and how long it keeps things."""
 
 import json
+import logging
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
+from oido.clients.console.history.clock import SteadyClock
+from oido.clients.console.history.schema import DamageError, prepare, rescue
 from oido.errors import OidoError
+from oido.files.damaged import set_aside
 
-FORMAT_VERSION = 1
 LONGEST_RETENTION_DAYS = 3650
 AUDIO_DAYS = 30
 MOST_CLIPS = 2000
 DAY_S = 86_400
+_BUSY_S = 5.0
 
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE requests (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    run TEXT NOT NULL,
-    stream TEXT NOT NULL,
-    began REAL NOT NULL,  -- Unix times
-    updated REAL NOT NULL,
-    day TEXT NOT NULL,  -- local
-    outcome TEXT NOT NULL,
-    trouble TEXT NOT NULL,  -- the person was 'missed' at first, had to be 'confirmed', or ''
-    name TEXT NOT NULL,
-    extension TEXT NOT NULL,
-    heard TEXT NOT NULL,  -- these three are of the first thing said
-    confidence REAL,
-    reason TEXT NOT NULL,
-    turns TEXT NOT NULL  -- JSON
-);
-CREATE INDEX by_stream ON requests (run, stream, id);
-CREATE INDEX by_day ON requests (day, outcome);
-CREATE INDEX by_outcome ON requests (outcome, id);
-CREATE INDEX by_trouble ON requests (name, extension, trouble, day) WHERE trouble != '';
-CREATE INDEX by_heard ON requests (heard, day)
-    WHERE name = '' AND outcome IN ('missed', 'operator', 'hung_up');
-CREATE TABLE clips (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    request INTEGER NOT NULL REFERENCES requests ON DELETE CASCADE,
-    turn INTEGER NOT NULL,
-    kept REAL NOT NULL,
-    is_request INTEGER NOT NULL,  -- and not the answer to a question
-    name TEXT NOT NULL DEFAULT '',  -- of whoever its caller then reached
-    extension TEXT NOT NULL DEFAULT '',
-    is_settled INTEGER NOT NULL DEFAULT 0,  -- its suggestion was taken or dismissed
-    rate INTEGER NOT NULL,
-    audio BLOB NOT NULL  -- 16-bit mono
-);
-CREATE INDEX by_request ON clips (request);
-CREATE TABLE cursors (run TEXT PRIMARY KEY, seq INTEGER NOT NULL, wall REAL NOT NULL);
-CREATE TABLE gaps (began REAL NOT NULL, ended REAL NOT NULL, events INTEGER NOT NULL);
-CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
-"""
+_log = logging.getLogger("oido")
+
+
+class HistoryError(OidoError):
+    """The history cannot be used just now, as on a full disk."""
 
 
 @dataclass(frozen=True)
@@ -72,62 +40,172 @@ def day_of(wall: float) -> str:
 
 
 class Database:
-    """Any thread may use it."""
+    """Any thread may use it. A file that cannot be opened is tried again at each use."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        with self.transaction() as db:
-            version = db.execute("PRAGMA user_version").fetchone()[0]
-            if version not in (0, FORMAT_VERSION):
-                raise OidoError(f"{path}: format {version} needs another release of oido")
-            if not version and db.execute("SELECT 1 FROM sqlite_master").fetchone():
-                raise OidoError(f"{path}: a database, but not the console's")
-            db.execute("PRAGMA journal_mode = WAL")
-            if not version:
-                db.executescript(_SCHEMA)
-            stored = db.execute("SELECT value FROM settings WHERE key = 'retention'").fetchone()
-        self.retention = Retention(**json.loads(stored[0])) if stored else Retention()
+        self.retention = Retention()
+        self._clock = SteadyClock(time.time())
         # While one connection stays open, closing another does not rewrite the file.
-        self._anchor = sqlite3.connect(path, check_same_thread=False)
-        self._anchor.execute("SELECT 1 FROM settings").fetchall()
+        self._anchor: sqlite3.Connection | None = None
+        self._idle = threading.Condition()
+        self._users = 0
+        self._damage = ""
+        self._to_rescue: Path | None = None
+        for _ in range(2):  # the first try may find it damaged
+            with suppress(HistoryError), self.transaction():
+                break
+
+    @property
+    def damaged_files(self) -> list[str]:
+        """The names of those that were set aside, and that nobody has removed since."""
+        found = self._path.parent.glob(f"{self._path.name}.damaged-*[0-9]")
+        return sorted(path.name for path in found)
+
+    def now(self) -> float:
+        """Return the Unix time, without any jump that the system's clock has lately made."""
+        with self._idle:
+            return self._clock.now()
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Raises HistoryError."""
+        with self._idle, self._explaining():
+            if self._damage:
+                self._set_aside()
+            if not self._anchor:
+                self._open()
+            self._users += 1
         try:
-            with closing(sqlite3.connect(self._path, timeout=30)) as db:
-                db.row_factory = sqlite3.Row
-                db.executescript("PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON")
-                with db:
-                    yield db
-        except sqlite3.Error as cause:
-            raise OidoError(f"{self._path}: {cause}") from None
+            with self._explaining(), closing(self._connect()) as db, db:
+                yield db
+        finally:
+            with self._idle:
+                self._users -= 1
+                self._idle.notify_all()
 
     def set_retention(self, retention: Retention) -> None:
         with self.transaction() as db:
-            db.execute(
-                "REPLACE INTO settings VALUES ('retention', ?)", [json.dumps(asdict(retention))]
-            )
+            _store(db, "retention", retention)
         self.retention = retention
         self.prune()
 
     def prune(self) -> None:
-        now, retention = time.time(), self.retention
-        oldest = now - retention.days * DAY_S
+        now = min(self.now(), time.time())
         with self.transaction() as db:
+            oldest = now - self.retention.days * DAY_S
             db.execute(
-                "DELETE FROM requests WHERE day <= ? AND began < ?", [day_of(oldest), oldest]
+                "DELETE FROM requests WHERE day <= :day AND began < :oldest "
+                "AND id NOT IN (SELECT request FROM misdated WHERE recorded >= :oldest)",
+                {"day": day_of(oldest), "oldest": oldest},
             )
             db.execute("DELETE FROM gaps WHERE ended < ?", [oldest])
-            db.execute("DELETE FROM cursors WHERE wall < ?", [oldest])
+            db.execute(
+                "DELETE FROM cursors WHERE wall < ? AND rowid < (SELECT max(rowid) FROM cursors)",
+                [oldest],
+            )
             db.execute(
                 "DELETE FROM clips WHERE kept < ? OR id IN "
                 "(SELECT id FROM clips ORDER BY id DESC LIMIT -1 OFFSET ?)",
-                [now - AUDIO_DAYS * DAY_S, MOST_CLIPS if retention.keeps_audio else 0],
+                [now - AUDIO_DAYS * DAY_S, MOST_CLIPS if self.retention.keeps_audio else 0],
             )
+            _store(db, "clock", self._clock)
         with self.transaction() as db:
-            db.execute(
-                "PRAGMA wal_checkpoint(TRUNCATE)"
-            )  # or what was deleted would stay in the log
+            # Or what was deleted would stay in the log.
+            db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def close(self) -> None:
-        self._anchor.close()
+        if self._anchor:
+            self._anchor.close()
+            self._anchor = None
+
+    def _connect(self) -> sqlite3.Connection:
+        db = sqlite3.connect(self._path, timeout=_BUSY_S, check_same_thread=False)
+        db.row_factory = sqlite3.Row
+        db.execute("PRAGMA foreign_keys = ON")
+        db.execute("PRAGMA secure_delete = ON")
+        return db
+
+    def _open(self) -> None:
+        db = self._connect()
+        try:
+            prepare(db, self._path)
+            with db:
+                if self._to_rescue:
+                    count = rescue(self._to_rescue, db)
+                    _log.warning("%d requests were rescued from %s", count, self._to_rescue)
+                    self._check_rescued_settings(db)
+                self._read_settings(db)
+        except BaseException:
+            db.close()
+            raise
+        self._anchor, self._to_rescue = db, None
+
+    def _read_settings(self, db: sqlite3.Connection) -> None:
+        stored = dict(db.execute("SELECT key, value FROM settings").fetchall())
+        if "retention" in stored:
+            self.retention = _setting(Retention, stored["retention"])
+        if "clock" in stored:
+            self._clock = _setting(SteadyClock, stored["clock"])
+        else:
+            latest = db.execute("SELECT max(wall) FROM cursors").fetchone()[0]
+            self._clock = SteadyClock(min(latest or time.time(), time.time()))
+            _store(db, "clock", self._clock)
+
+    def _check_rescued_settings(self, db: sqlite3.Connection) -> None:
+        """Where the retention is lost, nothing may be erased by a guess at it."""
+        db.execute("DELETE FROM settings WHERE key = 'clock'")
+        stored = db.execute("SELECT value FROM settings WHERE key = 'retention'").fetchone()
+        with suppress(DamageError):
+            if stored and _setting(Retention, stored[0]):
+                return
+        first = db.execute("SELECT min(began) FROM requests").fetchone()[0] or time.time()
+        days = max(self.retention.days, round((time.time() - first) / DAY_S) + 1)
+        _store(
+            db,
+            "retention",
+            Retention(min(days, LONGEST_RETENTION_DAYS), self.retention.keeps_audio),
+        )
+
+    def _set_aside(self) -> None:
+        if not self._idle.wait_for(lambda: not (self._users and self._damage), _BUSY_S):
+            raise HistoryError(f"{self._path}: {self._damage}")
+        if self._damage:  # unless another thread has done it meanwhile
+            self.close()
+            self._to_rescue = set_aside(self._path, ("-wal", "-shm"))
+            _log.warning(
+                "%s is damaged (%s); it is set aside as %s, and a new history begins",
+                *(self._path, self._damage, self._to_rescue.name),
+            )
+            self._damage = ""
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, DamageError) as cause:
+            if _is_damage(cause):
+                self._damage = str(cause)
+            raise HistoryError(f"{self._path}: {cause}") from None
+        except OSError as cause:
+            raise HistoryError(f"{self._path}: {cause.strerror}") from None
+
+
+def _is_damage(cause: Exception) -> bool:
+    name = getattr(cause, "sqlite_errorname", "")
+    is_corrupt = name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
+    return is_corrupt or isinstance(cause, DamageError) or "decode to UTF-8" in str(cause)
+
+
+def _setting(kind: Any, text: str) -> Any:
+    try:
+        values = json.loads(text)
+        if all(isinstance(value, int | float) for value in values.values()):
+            return kind(**values)
+    except (AttributeError, TypeError, ValueError):
+        pass
+    raise DamageError("its settings cannot be read")
+
+
+def _store(db: sqlite3.Connection, key: str, setting: Retention | SteadyClock) -> None:
+    db.execute("REPLACE INTO settings VALUES (?, ?)", [key, json.dumps(asdict(setting))])

@@ -1,5 +1,6 @@
 """Turns events into requests. All its state is in the database, so it can be killed at any time."""
 
+import re
 import sqlite3
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ _MOST_TRIES = 4
 _INVITES_A_NAME = "greeting", "repeat"
 
 
-class Surroundings(Protocol):
+class Lookups(Protocol):
     """What the events do not say."""
 
     @property
@@ -38,7 +39,7 @@ class Surroundings(Protocol):
 @dataclass
 class Ledger:
     db: sqlite3.Connection
-    surroundings: Surroundings
+    lookups: Lookups
     on_outcome: Callable[[str], None]
 
     def take(self, event: Event) -> None:
@@ -51,6 +52,9 @@ class Ledger:
         )
         earlier = [*map(Request.from_row, rows)]
         new = Request(run, event.stream, wall, wall)
+        is_greeting = isinstance(event, Prompt) and event.kind == "greeting"
+        if earlier and earlier[0].outcome == CUT_OFF and not is_greeting:
+            earlier[0].outcome = OPEN  # it was given up at a gap, but has outlasted it
         if earlier and earlier[0].outcome == OPEN:
             self._in_call(earlier[0], event)
         elif isinstance(event, Result):
@@ -58,14 +62,21 @@ class Ledger:
         else:
             self._in_call(new, event)
 
-    def close_calls(self, but_of_run: str) -> None:
-        """A daemon that was killed has not said how its calls ended."""
+    def close_calls(self) -> None:
+        """Give up the calls whose end will not be heard of. One that goes on is opened again."""
         closed = self.db.execute(
-            "UPDATE requests SET outcome = ? WHERE outcome = ? AND run != ?",
-            [CUT_OFF, OPEN, but_of_run],
+            "UPDATE requests SET outcome = ? WHERE outcome = ?", [CUT_OFF, OPEN]
         )
         for _ in range(closed.rowcount):
             self.on_outcome(CUT_OFF)
+
+    def note_misdated(self, event: Event, now: float) -> None:
+        """Have the event's request kept from the Unix time `now`, and not from its own date."""
+        self.db.execute(
+            "REPLACE INTO misdated SELECT id, ? FROM requests WHERE run = ? AND stream = ? "
+            "ORDER BY id DESC LIMIT 1",
+            [now, event.run or "", event.stream],
+        )
 
     def _in_call(self, call: Request, event: Event) -> None:
         call.updated = event.wall or 0.0
@@ -78,7 +89,9 @@ class Ledger:
             call.hear(event)
         elif isinstance(event, Call):
             call.outcome, call.extension = event.outcome, event.extension
-            if event.outcome == "connected":
+            if event.reason == "shutdown":
+                call.outcome = CUT_OFF
+            elif event.outcome == "connected":
                 self._connect(call, event)
             self.on_outcome(call.outcome)
         call.save(self.db)
@@ -105,7 +118,7 @@ class Ledger:
         """The outcome is what the switchboard does with it."""
         question = earlier[0] if earlier and earlier[0].outcome == ASKED else None
         parties, answer = parties_in(result), result.slots.get("answer")
-        is_sure = result.accepted and result.confidence >= self.surroundings.sure
+        is_sure = result.is_sure(self.lookups.sure)
         if question and (answer or result.reason == "cancelled"):
             question.hear(result)
             if answer == answers.YES and question.extension:
@@ -138,12 +151,12 @@ class Ledger:
         if result.reason == "cancelled":
             return True
         # Beside an open question it is an answer that failed, and the question is asked again.
-        may_be_talk = self.surroundings.has_wake_word or bool(question and question.extension)
+        may_be_talk = self.lookups.has_wake_word or bool(question and question.extension)
         return may_be_talk and result.reason in NOT_UNDERSTOOD
 
     def _address(self, request: Request, party: Party) -> None:
         request.extension = party.extension
-        request.name = party.name or self.surroundings.name_at(party.extension)
+        request.name = party.name or self.lookups.name_at(party.extension)
 
     def _note(self, request: Request, result: Result) -> None:
         request.updated = result.wall or 0.0
@@ -173,8 +186,9 @@ class Ledger:
 
     def _keep_audio(self, request: Request, result: Result, is_request: bool) -> None:
         is_number = result.accepted and "name" not in result.slots
-        was_keyed = result.confidence == 1 and not result.words
-        if not was_keyed and (clip := self.surroundings.audio_of(result)):
+        # Speech that has a text also has timed words.
+        is_dtmf = not result.words and re.fullmatch("[0-9*# ]+", result.text)
+        if not is_dtmf and (clip := self.lookups.audio_of(result)):
             self.db.execute(
                 "INSERT INTO clips (request, turn, kept, is_request, audio, rate) "
                 "VALUES (?, ?, ?, ?, ?, ?)",

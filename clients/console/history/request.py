@@ -44,7 +44,7 @@ class Request:
             self.heard, self.confidence = result.text, result.confidence
             self.reason = result.reason or ""
         turn = {"text": result.text, "confidence": result.confidence, "reason": result.reason}
-        self.turns.append(turn)
+        self.turns.append(turn | ({"rule": result.rule} if result.accepted and result.rule else {}))
 
     def save(self, db: sqlite3.Connection) -> None:
         columns = asdict(self) | {"day": day_of(self.began), "turns": json.dumps(self.turns)}

@@ -12,7 +12,7 @@ import trial from "./views/trial.js";
 
 const VIEWS = { live, history, people, trial, suggestions };
 const RETRY_MS = 1000;
-const CALM_MS = 1000; // between two reloads, however many calls there are
+const RELOAD_MS = 1000; // between two reloads, however many calls there are
 const COUNT_MS = 5000;
 
 const [bar, main, trouble] = ["bar", "view", "trouble"].map((id) => document.getElementById(id));
@@ -22,7 +22,7 @@ let watchers = [];
 let leaving = new AbortController();
 
 /** What a view is given. Whatever it starts must end at `left`. */
-function surroundings() {
+function viewContext() {
   const left = leaving.signal;
   return {
     left,
@@ -39,7 +39,7 @@ function surroundings() {
         if (seen === state?.changes || document.hidden || mustWait()) return;
         seen = state.changes;
         reload().catch(() => {}); // the banner says when the console has gone
-      }, CALM_MS);
+      }, RELOAD_MS);
       left.addEventListener("abort", () => clearInterval(timer));
     },
     showCount,
@@ -63,7 +63,7 @@ async function show() {
   const root = h(`.view.${name}`);
   fill(main, root);
   try {
-    await VIEWS[name](root, surroundings(), new URLSearchParams(query));
+    await VIEWS[name](root, viewContext(), new URLSearchParams(query));
   } catch (error) {
     root.append(h("p.notice.bad", { role: "alert" }, error.message));
     const wasUp = state?.is_up;
@@ -97,7 +97,10 @@ function showBar(current) {
 }
 
 function showTrouble() {
-  const code = state?.is_lost ? "console_down" : state?.is_up === false && "daemon_down";
+  const code =
+    (state?.is_lost && "console_down") ||
+    (state?.is_up === false && "daemon_down") ||
+    (state?.history_fault && "history_down");
   const text = code ? t(`fault.${code}`) : "";
   trouble.hidden = !code;
   if (trouble.textContent !== text) fill(trouble, text);

@@ -138,11 +138,11 @@ export function transcript(words, guess) {
 }
 
 /** What a switchboard does with a result: a tone, and the key of its words. */
-export function verdictOf({ accepted, confidence, parties }, sure) {
+export function verdictOf({ accepted, is_sure, parties }) {
   if (parties.length > 1) return ["warn", "which"];
   if (!accepted) return ["bad", "miss"];
   if (!parties.length) return ["plain", "understood"];
-  return confidence >= sure ? ["good", "dial"] : ["warn", "confirm"];
+  return is_sure ? ["good", "dial"] : ["warn", "confirm"];
 }
 
 /** Rounded down, so that what is short of sure never reads as sure. */

@@ -11,13 +11,14 @@ from typing import Any, TypeVar
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from oido.clients.console.follower import Follower
-from oido.clients.console.history.database import Database
+from oido.clients.console.history.database import Database, HistoryError
+from oido.clients.console.history.recorder import Recorder
 from oido.clients.console.link import Link, Setup
 from oido.clients.console.live import Live
+from oido.clients.console.lookups import DaemonLookups
 from oido.clients.console.metrics import Metrics
-from oido.clients.console.office.office import Office
-from oido.clients.console.office.suggestions import Suggestions
+from oido.clients.console.staff.cache import StaffCache
+from oido.clients.console.staff.suggestions import Suggestions
 from oido.dsp.resample import Sound
 from oido.errors import EndpointError, OidoError
 
@@ -33,10 +34,11 @@ class Console:
     link: Link
     database: Database
     live: Live
-    office: Office
+    staff: StaffCache
     suggestions: Suggestions
     metrics: Metrics
-    follower: Follower
+    recorder: Recorder
+    lookups: DaemonLookups
     voice: Voice
     sockets: set[web.WebSocketResponse] = field(default_factory=set)
 
@@ -61,6 +63,8 @@ async def explain_faults(request: web.Request, handler: Handler) -> web.StreamRe
         )
     except EndpointError as cause:
         return web.json_response({"error": str(cause), "code": "daemon_down"}, status=503)
+    except HistoryError as cause:
+        return web.json_response({"error": str(cause), "code": "history_down"}, status=503)
     except OidoError as cause:
         return web.json_response({"error": str(cause)}, status=400)
     except ConnectionError:

@@ -25,7 +25,8 @@ async def requests(request: web.Request) -> web.Response:
 @routes.get("/api/summary")
 async def summary(request: web.Request) -> web.Response:
     days = number_in(request, "days", 14, 1, 366)
-    return web.json_response(await query(request, reports.summary, days))
+    figures = await query(request, reports.summary, days)
+    return web.json_response(figures | {"damaged": request.app[CONSOLE].database.damaged_files})
 
 
 @routes.get("/api/requests.csv")
@@ -60,5 +61,5 @@ async def set_retention(request: web.Request) -> web.StreamResponse:
     if not 1 <= days <= LONGEST_RETENTION_DAYS:
         raise OidoError(f"the history is kept for 1 to {LONGEST_RETENTION_DAYS} days")
     await asyncio.to_thread(console.database.set_retention, Retention(days, keeps_audio))
-    await asyncio.to_thread(console.follower.ask_for_audio)
+    await asyncio.to_thread(console.lookups.ask_for_audio)
     return await retention(request)

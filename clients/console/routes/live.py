@@ -46,9 +46,10 @@ async def _send_changes(console: Console, socket: web.WebSocketResponse) -> None
     with suppress(ConnectionError):
         while True:
             setup = console.link.setup
-            state = console.live.snapshot() | {
+            state = console.live.snapshot(setup.sure) | {
                 "is_up": console.link.is_up,
-                "changes": console.follower.changes,
+                "changes": console.recorder.changes,
+                "history_fault": console.recorder.fault,
                 "sure": setup.sure,
                 "language": setup.language,
                 "takes_calls": setup.takes_calls,

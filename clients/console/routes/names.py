@@ -1,11 +1,11 @@
-"""Hearing how a name is expected, mending it, and taking what was learnt from calls."""
+"""Hearing how a name is expected, correcting it, and taking what was learnt from calls."""
 
 import asyncio
 
 from aiohttp import web
 
-from oido.clients.console.office import mending
 from oido.clients.console.routes.common import CONSOLE, body_of, json_of, number_in, wav_response
+from oido.clients.console.staff import corrections
 from oido.directory.by_ear import MAX_RECORDING_S
 from oido.directory.learnt import MAX_PHONES
 from oido.dsp.resample import RATE_HZ, WIDE_RATE_HZ, Sound, resample
@@ -33,8 +33,8 @@ async def voice(request: web.Request) -> web.Response:
 @routes.post("/api/names/respell")
 async def respell(request: web.Request) -> web.Response:
     word, spelling = await json_of(request, word=str, spelling=str)
-    listing = await asyncio.to_thread(request.app[CONSOLE].office.current)
-    return web.json_response(await asyncio.to_thread(mending.respelt, listing, word, spelling))
+    listing = await asyncio.to_thread(request.app[CONSOLE].staff.current)
+    return web.json_response(await asyncio.to_thread(corrections.respelt, listing, word, spelling))
 
 
 @routes.post("/api/names/say")
@@ -43,9 +43,9 @@ async def say(request: web.Request) -> web.Response:
     rate_hz = number_in(request, "rate", 0, RATE_HZ, HIGHEST_RATE_HZ)
     samples = Mono().push(await body_of(request, 2 * rate_hz * MAX_RECORDING_S))
     sound = Sound(resample(samples, rate_hz, WIDE_RATE_HZ), WIDE_RATE_HZ)
-    listing = await asyncio.to_thread(request.app[CONSOLE].office.current)
+    listing = await asyncio.to_thread(request.app[CONSOLE].staff.current)
     word = request.query.get("word", "")
-    return web.json_response(await asyncio.to_thread(mending.said, listing, word, sound))
+    return web.json_response(await asyncio.to_thread(corrections.said, listing, word, sound))
 
 
 @routes.post("/api/names/learnt")

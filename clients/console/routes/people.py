@@ -8,7 +8,7 @@ from aiohttp import web
 
 from oido.clients.console.routes.common import CONSOLE, RefusalError, body_of, number_in
 from oido.directory.lists.staff import MAX_DIRECTORY_BYTES, MAX_PEOPLE
-from oido.errors import GrammarError, ModelError
+from oido.errors import EndpointError, GrammarError, ModelError, OidoError
 
 routes = web.RouteTableDef()
 
@@ -24,7 +24,7 @@ async def people(request: web.Request) -> web.Response:
         ):
             raise RefusalError("the daemon has no staff list", 404, "no_list")
         try:
-            listing = console.office.current()
+            listing = console.staff.current()
         except (GrammarError, ModelError) as cause:
             return {"fault": str(cause)}
         return listing.overview() | listing.page(show, search, offset)
@@ -45,17 +45,28 @@ async def download(request: web.Request) -> web.Response:
 @routes.post("/api/list/preview")
 async def preview(request: web.Request) -> web.Response:
     content, name = await body_of(request, MAX_DIRECTORY_BYTES), request.query.get("name", "")
-    office = request.app[CONSOLE].office
-    return web.json_response(await asyncio.to_thread(office.preview, content, name))
+    staff = request.app[CONSOLE].staff
+    return web.json_response(await asyncio.to_thread(staff.preview, content, name))
 
 
 @routes.put("/api/list")
 async def apply(request: web.Request) -> web.Response:
     """With `revision`, only over the list beside which it was previewed."""
     content, link = await body_of(request, MAX_DIRECTORY_BYTES), request.app[CONSOLE].link
-    revision = (await asyncio.to_thread(link.describe)).revision
-    if request.query.get("revision", revision) != revision:
-        raise RefusalError("the list has changed since the preview", 409, "list_changed")
-    await asyncio.to_thread(link.request, "set_directory", content=content)
+    revision = request.query.get("revision")
+
+    async def refuse_if_changed() -> None:
+        if revision not in (None, (await asyncio.to_thread(link.describe)).revision):
+            raise RefusalError("the list has changed since the preview", 409, "list_changed")
+
+    await refuse_if_changed()  # a daemon of an earlier release does not check
+    try:
+        over = {} if revision is None else {"revision": revision}
+        await asyncio.to_thread(link.request, "set_directory", content=content, **over)
+    except EndpointError:
+        raise
+    except OidoError:
+        await refuse_if_changed()
+        raise
     await asyncio.to_thread(link.describe)
     return web.json_response({})

@@ -34,7 +34,9 @@ class _Trial:
             "events"
         ]:
             event = event_from_map(topic, content)
-            news.append({"topic": topic} | (shown(event) if isinstance(event, Result) else content))
+            if isinstance(event, Result):
+                content = shown(event, self._link.setup.sure)
+            news.append({"topic": topic} | content)
         return news
 
 

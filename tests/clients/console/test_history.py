@@ -14,8 +14,9 @@ from support import STORED
 from oido.clients.console.history import reports
 from oido.clients.console.history.database import DAY_S, Database, Retention
 from oido.clients.console.history.ledger import Ledger
+from oido.clients.console.live import shown
 from oido.errors import OidoError
-from oido.events import Call, Prompt, Result
+from oido.events import Call, Prompt, Result, TimedWord
 
 ANA = {"extension": "204", "name": "Ana García"}
 BOB = {"extension": "1290", "name": "Robert Miller"}
@@ -53,6 +54,7 @@ SURE, UNSURE, KEYED = (
     heard("Ana", 0.7, **ANA),
     heard("2 0 4", 1.0, extension="204"),
 )
+ALWAYS_ASKS = replace(SURE, decision="confirm", rule="close_rival")
 WHICH = heard("Ana", 0.99, "ambiguous", candidates=[ANA, BOB])
 HELLO, REACHED = said("greeting"), ended("connected", **ANA)
 
@@ -85,6 +87,7 @@ def select(database, query):
         ([heard("", 0, "no_match"), heard("cancel", 0.9, "cancelled")], [], []),
         ([UNSURE], ["asked confirmed 204"], []),
         ([UNSURE, MISS, YES], ["confirmed confirmed 204"], ["Ana"]),
+        ([ALWAYS_ASKS], ["asked confirmed 204"], []),
         ([UNSURE, NO], ["missed"], []),
         ([WHICH, SURE], ["confirmed 204"], []),
         ([MISS, KEYED], ["missed missed 204", "direct 204"], ["hannah"]),
@@ -106,6 +109,7 @@ def select(database, query):
             ["confirmed missed 204"],
             ["Bob"],
         ),
+        ([HELLO, replace(ended("operator", "0"), reason="shutdown")], ["cut_off 0"], []),
         (
             [HELLO, MISS, ended("operator", "0"), HELLO, ended("hung_up")],
             ["operator 0", "hung_up"],
@@ -118,6 +122,17 @@ def test_outcomes_and_what_they_can_teach(database, events, requests, lessons):
     assert select(database, "SELECT outcome, trouble, extension FROM requests") == requests
     taught = select(database, "SELECT CAST(audio AS TEXT) FROM clips WHERE name = 'Ana García'")
     assert taught == [f"audio of {text}" for text in lessons]
+
+
+def test_live_calls_sure_only_what_would_be_dialled():
+    results = SURE, ALWAYS_ASKS, UNSURE
+    assert [shown(result, 0.6)["is_sure"] for result in results] == [True, False, True]
+
+
+def test_only_keys_leave_no_audio(database):
+    keyed, spoken = heard("9 9", 0.0, "unlisted"), heard("", 1.0, "unlisted")
+    write(database, keyed, spoken, replace(keyed, words=[TimedWord(word="9", start=0, end=1)]))
+    assert select(database, "SELECT request FROM clips") == ["2", "3"]
 
 
 def test_figures_and_searches(database):
@@ -167,7 +182,4 @@ def test_format_1_opens_and_a_later_one_is_left_alone(tmp_path):
     with closing(sqlite3.connect(path)) as db:
         db.execute("PRAGMA user_version = 2")
     with pytest.raises(OidoError, match="format 2 needs another release"):
-        Database(path)
-    (path := tmp_path / "notes").write_text("not a database, and rather longer than its header")
-    with pytest.raises(OidoError, match="notes: file is not a database"):
         Database(path)

@@ -88,7 +88,7 @@ def page(tmp_path_factory):
         yield Page(browser, microphone)
 
 
-def test_upload_a_list_try_it_mend_two_names_and_restore(
+def test_upload_a_list_try_it_correct_two_names_and_restore(
     page, serve, open_console, staff, tmp_path
 ):
     daemon, console = serve("--directory", staff), open_console()
@@ -108,15 +108,15 @@ def test_upload_a_list_try_it_mend_two_names_and_restore(
     assert staff.read_bytes() == upload.read_bytes()
 
     assert "Would ask again" in page.try_saying("call brackenridge")
-    page.find("[aria-label='Mend Tom Brzeczkiewicz']").send_keys(Keys.ENTER)
+    page.find("[aria-label='Correct Tom Brzeczkiewicz']").send_keys(Keys.ENTER)
     page.type("Brackenridge", Keys.ENTER)  # the guessed word has the focus, and then "Save"
     page.find(".save")
     page.type(Keys.ENTER)
-    page.wait_for(".staff", "Mended")
+    page.wait_for(".staff", "Corrected")
     assert "Tom Brzeczkiewicz 301" in page.try_saying("call brackenridge")
 
     page.will_say("lopez")
-    page.find("[aria-label='Mend Eve Xhoupeiq']").click()
+    page.find("[aria-label='Correct Eve Xhoupeiq']").click()
     page.find(".word:last-child .say").click()
     page.find(".save").click()
     page.wait_for("#toast", "Eve Xhoupeiq")

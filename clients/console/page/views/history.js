@@ -73,12 +73,13 @@ export default async function history(root, app) {
   await Promise.all([loadSummary(), loadList(0), loadKeeping()]);
 }
 
-function summaryOf({ days, names, unknown, gaps }) {
+function summaryOf({ days, names, unknown, gaps, damaged }) {
   const { all, through, direct, failed, share } = parts.totals(days);
   const of = (part) => t("of_requests", { part, n: all });
   const gap = ({ began, ended }) =>
     h("p.notice.warn", t("history.gap", { from: moment(began), to: moment(ended) }));
   return [
+    damaged.map((file) => h("p.notice.warn", t("history.damaged", { file }))),
     gaps.map(gap),
     h(
       ".figures",

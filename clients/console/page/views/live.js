@@ -41,7 +41,8 @@ export default async function live(root, app) {
     fill(today, parts.figure(t("live.today"), share, t("of_requests", { part: through, n: all })));
   };
   app.onHistory(showToday);
-  await showToday();
+  fill(today, parts.figure(t("live.today"), "–", ""));
+  await showToday().catch(() => {}); // the rest needs no history, and the banner says what is wrong
 }
 
 function showStatus(place, { is_up, state, fault, dropped }) {
@@ -70,10 +71,10 @@ function streamRow({ name, began, words, guess, prompt, is_speaking }) {
   );
 }
 
-function resultTable({ results, sure }) {
+function resultTable({ results }) {
   if (!results.length) return parts.empty(t("live.nothing_yet"));
   const row = (result) => {
-    const [tone, verdict] = parts.verdictOf(result, sure);
+    const [tone, verdict] = parts.verdictOf(result);
     return [
       clock(result.wall),
       parts.quoted(result.text),

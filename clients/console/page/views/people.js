@@ -4,7 +4,7 @@ import { address, faultOf, get, latestOnly, post, send } from "../api.js";
 import { fill, h, icon } from "../dom.js";
 import { number, t } from "../language.js";
 import * as parts from "../parts.js";
-import mend from "./mend.js";
+import correct from "./correct.js";
 import { preview, problemList } from "./upload.js";
 
 const FILTERS = ["all", "guessed", "alike", "mended"];
@@ -24,12 +24,12 @@ export default async function people(root, app, query) {
       fill(notices, noticesOf(content, load));
       fill(restore, fileActions(content, offer));
       for (const key of FILTERS) fill(counts[key], number(content.counts?.[key] ?? 0));
-      const mendOne = (person) =>
-        mend(person, app.state?.language, () => load().then(() => refocus(person)));
+      const correctOne = (person) =>
+        correct(person, app.state?.language, () => load().then(() => refocus(person)));
       fill(
         list,
         content.people && [
-          peopleTable(content.people, mendOne),
+          peopleTable(content.people, correctOne),
           pager(content.found, filter.offset, turn),
         ],
       );
@@ -37,7 +37,7 @@ export default async function people(root, app, query) {
   );
   const refocus = ({ name }) =>
     [...list.querySelectorAll("button")]
-      .find((b) => b.ariaLabel === t("mend.title", { name }))
+      .find((b) => b.ariaLabel === t("correct.title", { name }))
       ?.focus();
   const refilter = (change) => {
     Object.assign(filter, { offset: 0 }, change);
@@ -116,7 +116,7 @@ function noticesOf({ fault, in_force, problems, skipped }, reload) {
   ];
 }
 
-function peopleTable(people, mendOne) {
+function peopleTable(people, correctOne) {
   if (!people.length) return parts.empty(t("people.none"));
   const row = (person) => [
     h("", h("strong", person.name), person.aliases && h("p.quiet", person.aliases)),
@@ -126,8 +126,8 @@ function peopleTable(people, mendOne) {
     h(
       ".actions",
       parts.voiceButton(person.words.filter((word, at) => !word.is_alias || !at)),
-      parts.button(".small.mend", t("mend"), () => mendOne(person), {
-        "aria-label": t("mend.title", { name: person.name }),
+      parts.button(".small.correct", t("correct"), () => correctOne(person), {
+        "aria-label": t("correct.title", { name: person.name }),
       }),
     ),
   ];
@@ -143,7 +143,7 @@ function remarks({ guessed, mended, alike }) {
     );
   const badges = [
     guessed && parts.badge("warn", t("people.is_guessed")),
-    mended && parts.badge("good", t("people.is_mended")),
+    mended && parts.badge("good", t("people.is_corrected")),
     ...alike.slice(0, MOST_ALIKE_SHOWN).map(like),
     alike.length > MOST_ALIKE_SHOWN &&
       h("span.quiet", t("more", { n: alike.length - MOST_ALIKE_SHOWN })),

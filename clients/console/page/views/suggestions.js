@@ -62,7 +62,7 @@ function suggestion({ name, extension, clips, ways, recordings, dialled, reached
   const settle = (verdict) => async () => {
     try {
       await post(`suggestions/${verdict}`, { name, extension });
-      if (verdict === "accept") parts.toast(t("mend.saved", { name }));
+      if (verdict === "accept") parts.toast(t("correct.saved", { name }));
     } finally {
       await reload();
       document.querySelector("main").focus({ preventScroll: true });

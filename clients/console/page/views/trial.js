@@ -75,7 +75,7 @@ export default function trial(root, app) {
 }
 
 function resultCard(result, sure) {
-  const [tone, verdict] = parts.verdictOf(result, sure);
+  const [tone, verdict] = parts.verdictOf(result);
   const gauge = h(
     ".gauge",
     { title: t("trial.sure", { share: percent(sure) }) },

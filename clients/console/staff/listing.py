@@ -19,7 +19,7 @@ from oido.directory.roster import Roster
 
 PAGE_ROWS = 50
 _MOST_SHOWN = 200  # of each kind of change or problem
-_FILTERS = "guessed", "alike", "mended"
+_FILTERS = "guessed", "alike", "mended"  # the last is the routes' name for "corrected"
 
 Row = dict[str, Any]
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from oido.clients.console.office.listing import Listing
+from oido.clients.console.staff.listing import Listing
 from oido.decoder.lexicon.phones import PAUSES, Pronunciation
 from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.phone_model import PhoneModel

@@ -7,8 +7,8 @@ from typing import Any
 
 from oido.clients.console.history.database import Database
 from oido.clients.console.link import Link
-from oido.clients.console.office.listing import Listing
-from oido.clients.console.office.office import Office
+from oido.clients.console.staff.cache import StaffCache
+from oido.clients.console.staff.listing import Listing
 from oido.directory.learning.teacher import MOST_RECORDINGS, Example, Proposal, Teacher
 from oido.dsp.resample import Sound
 from oido.dsp.samples import Mono
@@ -31,16 +31,16 @@ class _Lesson:
 class Suggestions:
     """They are worked out only while somebody is looking, on a thread of their own."""
 
-    def __init__(self, database: Database, office: Office, link: Link) -> None:
+    def __init__(self, database: Database, staff: StaffCache, link: Link) -> None:
         self._database = database
-        self._office = office
+        self._staff = staff
         self._link = link
         self._lessons: dict[_Who, _Lesson] = {}
         self._working = threading.Lock()
 
     def look(self) -> dict[str, Any]:
         waiting = self._waiting()
-        listing = self._office.current() if waiting else None
+        listing = self._staff.current() if waiting else None
         lessons = {
             who: lesson
             for who, lesson in self._lessons.copy().items()
@@ -62,7 +62,7 @@ class Suggestions:
         learnt = [each.learnt for each in lesson.proposals if not each.harms] if lesson else []
         if not (lesson and learnt):
             raise OidoError(f"there is no suggestion for {name} any longer")
-        if (listing := self._office.current()) is not lesson.listing:
+        if (listing := self._staff.current()) is not lesson.listing:
             teacher, witnesses = _teacher(listing), self._witnesses(listing, (name, extension))
             if harms := [harm for each in learnt for harm in teacher.harms_of(each, witnesses)]:
                 del self._lessons[name, extension]

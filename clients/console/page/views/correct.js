@@ -1,4 +1,4 @@
-// Mends one word of a name, by respelling it or by saying it.
+// Corrects one word of a name, by respelling it or by saying it.
 
 import { call, post } from "../api.js";
 import { fill, h, icon } from "../dom.js";
@@ -10,18 +10,18 @@ const LONGEST_BLOCKS = 60; // of a tenth of a second
 const PAUSE_BLOCKS = 7;
 const SPEECH_RISE = 0.25; // of the meter's range: some 17 dB
 
-export default function mend(person, language, onSaved) {
+export default function correct(person, language, onSaved) {
   const closing = new AbortController();
   const change = async (add, remove) => {
     await post("names/learnt", { add, remove });
     dialogue.close();
-    parts.toast(t(add.length ? "mend.saved" : "mend.forgotten", { name: person.name }));
+    parts.toast(t(add.length ? "correct.saved" : "correct.forgotten", { name: person.name }));
     await onSaved();
   };
   const sections = person.words.map((word) => wordSection(word, language, change, closing.signal));
   const dialogue = parts.dialogue(
-    t("mend.title", { name: person.name }),
-    h("p.quiet", t("mend.about")),
+    t("correct.title", { name: person.name }),
+    h("p.quiet", t("correct.about")),
     sections,
   );
   dialogue.addEventListener("close", () => closing.abort());
@@ -44,17 +44,17 @@ function wordSection({ word, written, phones, guessed, learnt }, language, chang
     way(
       each.phones,
       parts.badge("good", t(`source.${each.source}`)),
-      parts.button(".small.forget", t("mend.forget"), () => change([], [each])),
+      parts.button(".small.forget", t("correct.forget"), () => change([], [each])),
     );
   const outcome = h("", { "aria-live": "polite" });
   const offer = ({ learnt: found, is_known, harms }) => {
     const tone = harms.length ? "warn" : "good";
-    const save = parts.button(".primary.save", t(harms.length ? "mend.save_anyway" : "save"), () =>
+    const save = parts.button(".primary.save", t(harms.length ? "correct.save_anyway" : "save"), () =>
       change([found], []),
     );
     const remark = harms.length
-      ? t("mend.harms", { names: harms.join(", ") })
-      : is_known && t("mend.known");
+      ? t("correct.harms", { names: harms.join(", ") })
+      : is_known && t("correct.known");
     fill(outcome, h(`.notice.${tone}`, way(found.phones, save), remark && h("p", remark)));
     save.focus();
   };
@@ -63,21 +63,21 @@ function wordSection({ word, written, phones, guessed, learnt }, language, chang
     maxlength: 100,
     spellcheck: "false",
     autocomplete: "off",
-    placeholder: t("mend.spelling"),
-    "aria-label": t("mend.spelling_of", { name: written }),
+    placeholder: t("correct.spelling"),
+    "aria-label": t("correct.spelling_of", { name: written }),
     onkeydown(event) {
       if (event.key !== "Enter") return;
       event.preventDefault();
       respell.click();
     },
   });
-  const respell = parts.button("", t("mend.respell"), async () => {
+  const respell = parts.button("", t("correct.respell"), async () => {
     if (spelling.value.trim())
       offer(await post("names/respell", { word, spelling: spelling.value }));
   });
-  const say = parts.button(".say", [icon("trial"), t("mend.say")], async () => {
+  const say = parts.button(".say", [icon("trial"), t("correct.say")], async () => {
     const level = parts.meter();
-    fill(outcome, h(".notice", h("p", t("mend.speak", { name: written })), level));
+    fill(outcome, h(".notice", h("p", t("correct.speak", { name: written })), level));
     try {
       const { audio, rate } = await record(level.show, closed);
       if (!closed.aborted) offer(await call("POST", "names/say", { word, rate }, audio));

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from oido.clients.console.link import Link, Setup
-from oido.clients.console.office.listing import Listing
+from oido.clients.console.staff.listing import Listing
 from oido.decoder import load_model
 from oido.directory.learnt import Learnt
 from oido.errors import EndpointError, GrammarError, OidoError
@@ -15,7 +15,7 @@ from oido.errors import EndpointError, GrammarError, OidoError
 _model = lru_cache(maxsize=1)(lambda name, _run: load_model(name))
 
 
-class Office:
+class StaffCache:
     """Any thread may use it."""
 
     def __init__(self, link: Link) -> None:

@@ -1,1 +1,0 @@
-"""The staff list as the console shows it, and the mending of its names."""

@@ -1,0 +1,1 @@
+"""The staff list as the console shows it, and the correcting of its names."""
