@@ -23,7 +23,7 @@ from queue import SimpleQueue
 from typing import Any, BinaryIO, NoReturn, TypeVar
 
 from oido.decoder import Model
-from oido.errors import OidoError, ResourceError
+from oido.errors import OidoError, ResourceError, may_pass
 
 _NO_MEMORY = "there is not enough memory for this grammar"
 _TIMEOUT_S = 1800  # far above any grammar within the limits, even on a busy small computer
@@ -98,7 +98,8 @@ def outcome_of(make: Callable[[], _Made]) -> _Made | OidoError:
     try:
         return make()
     except OidoError as error:
-        return type(error)(str(error))  # without the frames, which hold much memory
+        kind = ResourceError if may_pass(error) else type(error)
+        return kind(str(error))  # without the frames, which hold much memory
     except MemoryError:
         return ResourceError(_NO_MEMORY)
     except Exception as error:

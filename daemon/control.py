@@ -20,7 +20,7 @@ _MOST_ANSWERED = 16  # requests in one round
 _CONSOLE_USAGE = {
     "describe": "",
     "get_directory": "",
-    "set_directory": "set_directory needs 'content': the file's bytes",
+    "set_directory": "set_directory needs 'content': the file's bytes; 'revision' is text",
     "set_learnt": "set_learnt needs 'add' and 'remove': lists of pronunciations",
     "trial": "trial needs a 'name', up to 1 s of 16-bit 'audio', and a 'rate' of 8000 or 16000",
     "keep_audio": "keep_audio needs 'seconds' from 0 to 3600",
@@ -45,7 +45,7 @@ _KEYS = {
     "playing": "audio rate deaf",
     "replay": "since",
     "get_directory": "previous",
-    "set_directory": "content",
+    "set_directory": "content revision",
     "set_learnt": "add remove",
     "trial": "name audio rate last",
     "keep_audio": "seconds",

@@ -22,6 +22,7 @@ from oido.daemon.sockets.notify import Notifier
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.daemon.worker import Worker
+from oido.directory.learnt import repair_learnt
 from oido.errors import OidoError
 from oido.wire import Socket, default_endpoint
 
@@ -128,6 +129,9 @@ class Service:
 
     def _load(self) -> Task:
         settings = self._read_settings()
+        if settings.directory:
+            with suppress(OSError):  # reading it will warn, and go on
+                repair_learnt(settings.directory)
         # The port has been opened for one kind of call or the other.
         attends = (self._first_settings or settings).attendant
         load = Task.load_attendant if attends else partial(Task.load, apart=True)

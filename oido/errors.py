@@ -1,5 +1,13 @@
 """Faults that a user can put right. Each message names its cause and can be shown as it is."""
 
+import errno
+
+_MAY_PASS = {
+    *(errno.EBUSY, errno.EINTR, errno.EMFILE, errno.ENFILE, errno.ENOMEM),
+    *(errno.EDQUOT, errno.EIO, errno.ENOSPC, errno.EROFS),  # the disk
+    *(errno.EHOSTDOWN, errno.ENOTCONN, errno.ESTALE, errno.ETIMEDOUT),  # a network's share
+}
+
 
 class OidoError(Exception):
     """Base of every error that oido raises for bad input or a bad setting."""
@@ -27,6 +35,17 @@ class ResourceError(OidoError):
 
 class ArgumentError(OidoError, TypeError):
     """A function was given a value of the wrong type."""
+
+
+def may_pass(error: BaseException | None) -> bool:
+    """Return whether trying again may work, going by the error and by what led to it."""
+    while error:
+        if isinstance(error, AudioError | EndpointError | ResourceError | MemoryError):
+            return True
+        if isinstance(error, OSError) and error.errno in _MAY_PASS:
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def check_type(

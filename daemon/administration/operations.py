@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from oido.daemon.administration.staff_file import StaffFile
-from oido.daemon.audio.tapes import Tapes
+from oido.daemon.audio.clips import ClipBuffer
 from oido.daemon.main_stream import MainStream
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task, revision_of
@@ -38,8 +38,10 @@ class Administration:
                 reply(self._describe())
             case {"op": "get_directory"}:
                 reply(self._get_directory(request.get("previous") is True))
-            case {"op": "set_directory", "content": bytes(content)}:
-                self._change(lambda: self._with_list(content), reply)
+            case {"op": "set_directory", "content": bytes(content)} if isinstance(
+                revision := request.get("revision"), str | None
+            ):
+                self._change(lambda: self._with_list(content, revision), reply)
             case {"op": "set_learnt", "add": list(added), "remove": list(removed)}:
                 try:
                     add, remove = ([*map(Learnt.from_map, each)] for each in (added, removed))
@@ -51,9 +53,11 @@ class Administration:
             ):
                 reply({"events": self._try(name, audio, hz, request.get("last") is True)})
             case {"op": "keep_audio", "seconds": int(s) | float(s)} if 0 <= s <= _LONGEST_LEASE_S:
-                self._publisher.tapes = tapes = (self._publisher.tapes or Tapes()) if s else None
-                if tapes:
-                    tapes.until = time.monotonic() + s
+                self._publisher.tapes = clips = (
+                    (self._publisher.tapes or ClipBuffer()) if s else None
+                )
+                if clips:
+                    clips.until = time.monotonic() + s
                 reply({})
             case {"op": "get_audio", "result": int(seq)}:
                 if not (clip := self._publisher.tapes and self._publisher.tapes.clip(seq)):
@@ -97,11 +101,13 @@ class Administration:
             "learnt": [each.to_map() for each in read_learnt(self._path)],
         }
 
-    def _with_list(self, content: bytes) -> Task:
-        """Nothing is written until all has compiled."""
+    def _with_list(self, content: bytes, revision: str | None) -> Task:
+        """Nothing is written until all has compiled, and with a `revision` only over that one."""
         task, path = self._main.task, self._path
+        _check_revision(path, revision)
         columns, learnt = task.settings.columns, read_learnt(path)
         task = task.with_staff(lambda: replace(parse_staff(content, path, columns), learnt=learnt))
+        _check_revision(path, revision)  # somebody may have edited the file meanwhile
         StaffFile(path).replace(content)
         return replace(task, revision=revision_of(path))
 
@@ -140,6 +146,11 @@ class Administration:
         else:
             self._trials[key] = recognizer, now + _TRIAL_IDLE_S
         return [(event.topic, event.to_map()) for event in events]
+
+
+def _check_revision(path: Path, revision: str | None) -> None:
+    if revision not in (None, revision_of(path)):
+        raise OidoError("the list has changed since that revision; look at it again")
 
 
 def _absolute(path: str | Path | None) -> str | None:

@@ -1,16 +1,20 @@
 """Replaces the staff list on disk. Killed at any point, it leaves this list and the one before."""
 
-import filecmp
 import shutil
 from pathlib import Path
 
 from oido.directory.lists.staff import MAX_DIRECTORY_BYTES
+from oido.directory.lists.voicemail import without_pins
 from oido.errors import GrammarError, OidoError
 from oido.files.atomic import replacing
 from oido.files.text import read_bytes
 
+_ASTERISKS_OWN = "asterisk.conf", "modules.conf"
+
 
 class StaffFile:
+    """What it returns or writes never has the PINs of a voicemail.conf."""
+
     def __init__(self, path: Path) -> None:
         self._path = path = path.resolve()  # a link stays a link
         self._previous = path.with_name(f"{path.stem}.previous{path.suffix}")
@@ -25,17 +29,19 @@ class StaffFile:
     def read(self, previous: bool = False) -> bytes:
         if not (path := self.previous if previous else self._path):
             raise OidoError("there is no earlier list")
-        return read_bytes(path, MAX_DIRECTORY_BYTES, GrammarError)
+        return without_pins(read_bytes(path, MAX_DIRECTORY_BYTES, GrammarError))
 
     def replace(self, content: bytes) -> None:
+        content = without_pins(content)
         try:
+            self._refuse_if_asterisks()
             if self._was_cut_short():
                 self._outgoing.replace(self._previous)
             if not self._path.exists():
                 self._write(self._path, content)
             elif (present := self._path.read_bytes()) != content:
                 # Not straight onto the previous one, which may be the very list that comes back.
-                self._write(self._outgoing, present)
+                self._write(self._outgoing, without_pins(present))
                 self._write(self._path, content)
                 self._outgoing.replace(self._previous)
         except OSError as cause:
@@ -44,7 +50,13 @@ class StaffFile:
     def _was_cut_short(self) -> bool:
         """After the list was replaced, and before the old one got its name."""
         both = self._outgoing.is_file() and self._path.is_file()
-        return both and not filecmp.cmp(self._outgoing, self._path, shallow=False)
+        return both and self._outgoing.read_bytes() != without_pins(self._path.read_bytes())
+
+    def _refuse_if_asterisks(self) -> None:
+        """Replacing the exchange's own voicemail.conf would wipe every mailbox's PIN."""
+        is_beside = any(self._path.with_name(name).exists() for name in _ASTERISKS_OWN)
+        if is_beside and self._path.is_file() and self.read() != self._path.read_bytes():
+            raise OidoError(f"{self._path} is Asterisk's own file; change it there, and reload")
 
     def _write(self, path: Path, content: bytes) -> None:
         with replacing(path) as file:

@@ -14,7 +14,7 @@ from oido.events import Event, Result
 from oido.wire import Socket, pack, unpack
 
 if TYPE_CHECKING:
-    from oido.daemon.audio.tapes import Tapes
+    from oido.daemon.audio.clips import ClipBuffer
 
 REPLAY_EVENTS = 2000
 _MORE_FOLLOWS = int(zmq.SNDMORE)  # `send_multipart` spends most of its time on enums
@@ -28,7 +28,7 @@ class Publisher:
         self.seq = 0
         self.run = os.urandom(4).hex()
         self.logs_text = False
-        self.tapes: Tapes | None = None  # only while a client asks for it
+        self.tapes: ClipBuffer | None = None  # only while a client asks for it
         self._socket = socket
         self._recent: deque[tuple[int, str, bytes]] = deque(maxlen=REPLAY_EVENTS)
 

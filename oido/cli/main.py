@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from oido.cli.arguments import build_parser
-from oido.errors import AudioError, EndpointError, OidoError, ResourceError
+from oido.errors import OidoError, may_pass
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except OidoError as error:
         print(f"oido: {error}", file=sys.stderr)
-        return 1 if isinstance(error, AudioError | EndpointError | ResourceError) else 2
+        return 1 if may_pass(error) else 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

@@ -1,14 +1,17 @@
 """The control operations behind the console."""
 
 import shutil
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import STAFF, pcm, scene, until
+from support import STAFF, assert_one_message, oido, pcm, scene, until
 
 from oido.clients import Control, Subscriber
 from oido.daemon.administration.staff_file import StaffFile
+from oido.directory.learnt import learnt_path
 from oido.errors import OidoError
 from oido.events import Result
 
@@ -54,6 +57,49 @@ def test_a_list_is_replaced_only_by_one_that_compiles(serve, staff):
     }.items():
         with pytest.raises(OidoError, match="needs"):
             control.request(op, **arguments)
+
+
+def test_of_two_lists_over_one_revision_only_the_first_is_written(serve, staff):
+    serve("--directory", staff)
+    revision, lists = Control().request("describe")["revision"], [NEW, NEW + b"Al Ford,56\n"]
+    with ThreadPoolExecutor() as pool:
+        apply = partial(pool.submit, Control(timeout_s=60).request, "set_directory")
+        tries = [apply(content=content, revision=revision) for content in lists]
+    faults = [each.exception() for each in tries]
+    assert faults.count(None) == 1 and "has changed" in str(faults[0] or faults[1])
+    assert staff.read_bytes() == lists[faults.index(None)]
+    assert StaffFile(staff).read(previous=True) == STAFF.read_bytes()
+
+
+def test_no_pin_is_stored_or_handed_out(serve, tmp_path):
+    (path := tmp_path / "voicemail.conf").write_text("[default]\n55 => 73910,Peter Wright\n")
+    serve("--directory", path)
+    control, upload = Control(timeout_s=60), b"[default]\n56 => 73911,Peter Wright\n"
+    assert b"7391" not in control.request("get_directory")["content"]
+    (tmp_path / "asterisk.conf").touch()
+    with pytest.raises(OidoError, match="Asterisk's own file"):
+        control.request("set_directory", content=upload)
+    assert "73910" in path.read_text()
+    (tmp_path / "asterisk.conf").unlink()
+    control.request("set_directory", content=upload)
+    assert on_trial("call peter wright") == ["56"]
+    stored = [file.read_text() for file in tmp_path.iterdir()]
+    assert len(stored) == 2 and all("Wright" in text and "7391" not in text for text in stored)
+
+
+def test_a_daemon_sets_damaged_pronunciations_aside_and_goes_on(spawn, staff):
+    learnt_path(staff).write_bytes(b"")
+    daemon = spawn("serve", "--input", "-", "--rate", 8000, "--directory", staff, ready="set aside")
+    assert on_trial("call robert miller please") == ["1290"]
+    (aside,) = staff.parent.glob("*.json*")
+    assert aside.name in daemon.greeting and Control().request("describe")["in_force"]
+
+
+@pytest.mark.parametrize("flag", ["--directory", "--config"])
+def test_only_a_wrong_setting_gives_the_status_that_is_final(flag, tmp_path):
+    """A process gets an input/output error when it reads the start of its own memory."""
+    assert_one_message(oido("serve", "--input", "-", flag, "/proc/self/mem"), 1, "Input/output")
+    assert_one_message(oido("serve", "--input", "-", flag, tmp_path / "gone"), 2, "gone")
 
 
 def test_audio_is_kept_only_while_it_is_asked_for(serve):

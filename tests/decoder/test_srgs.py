@@ -4,6 +4,7 @@ import pytest
 from support import allows, cost_in, graph_of, hear, of, scene
 
 from oido import GrammarError
+from oido.daemon.child import in_child
 from oido.decoder import Grammar
 from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.grammar.tags import TagInterpreter
@@ -241,5 +242,6 @@ def test_other_notations_are_not_taken_for_markup(text):
     ],
 )
 def test_numerals_and_garbage_are_heard(english, rules, said, text, slots):
-    (result,) = of(Result, hear(Grammar(abnf(rules), english), scene(0.5, said, 2)))
+    grammar = in_child(lambda: Grammar(abnf(rules), english), english)  # as a daemon compiles it
+    (result,) = of(Result, hear(grammar, scene(0.5, said, 2)))
     assert (result.text, result.slots) == (text, slots)

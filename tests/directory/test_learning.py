@@ -107,19 +107,34 @@ def test_format_1_opens(staff, english, spanish):
     assert reached(staff, spanish, "call brackenridge") == []  # the phones are another model's
 
 
+WHOLE = json.dumps({"word": "tom", "language": "en", "phones": "T OW M"})
+
+
 @pytest.mark.parametrize(
-    ("content", "cause"),
+    ("content", "cause", "kept"),
     [
-        ("{", "line 1"),
-        ("[]", "not a file of learnt"),
-        (json.dumps({"format": 2}), "another release"),
-        (json.dumps({"format": 1, "pronunciations": [{"word": "tom"}]}), "'phones'"),
+        ("", "it is empty", 0),
+        ("\0" * 99, "not text", 0),
+        ("[]", "not a file of learnt", 0),
+        (f'{{"format": 1, "pronunciations": [{WHOLE}, {{"wo', "line 1", 1),
+        (f'{{"format": 1, "pronunciations": [{{"word": "al"}}, {WHOLE}]}}', "'phones'", 1),
     ],
 )
-def test_a_damaged_file_is_named(staff, content, cause):
+def test_a_damaged_file_is_named_and_never_overwritten(staff, content, cause, kept, caplog):
     learnt_path(staff).write_text(content)
-    with pytest.raises(GrammarError, match=rf"staff\.learnt\.json: .*{cause}"):
-        read_staff(staff)
+    whole = read_staff(staff).learnt
+    assert len(whole) == kept and "staff.learnt.json: " in caplog.text and cause in caplog.text
+    write_learnt(staff, [*whole, Learnt("al", "en", ("AE", "L"))])
+    (aside,) = staff.parent.glob("staff.learnt.json.damaged-*")
+    assert (aside.read_text(), len(read_learnt(staff))) == (content, kept + 1)
+
+
+def test_a_later_releases_file_is_refused_and_left_alone(staff):
+    learnt_path(staff).write_text(content := json.dumps({"format": 2}))
+    for use in (read_staff, lambda path: write_learnt(path, [])):
+        with pytest.raises(GrammarError, match=r"staff\.learnt\.json: .*another release"):
+            use(staff)
+    assert learnt_path(staff).read_text() == content
 
 
 def test_phones_that_the_model_lacks_are_reported(staff, english, caplog):

@@ -98,7 +98,7 @@ def test_the_daemon_loads_nothing_of_the_console():
     code = "import sys, oido.cli.commands.serve, oido.clients; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "oido.daemon.control" in loaded
-    assert not re.search("aiohttp|sqlite|prometheus|console|administration|tapes|learn", loaded)
+    assert not re.search("aiohttp|sqlite|prometheus|console|administration|clips|learning", loaded)
 
 
 def test_both_languages_have_every_word():
