@@ -57,7 +57,7 @@ BOOKS = {
     "item1.TEL:0522\nitem1.X-ABLabel:Extension\nEND:VCARD\n",
     "vcard 4": 'BEGIN:VCARD\nFN:Inés Roy\nTEL;VALUE=uri;TYPE="work,voice":tel:+1-555-0100;ext=410'
     "\nEND:VCARD\nBEGIN:VCARD\nORG:Tom Hill;\nTEL:9\nTEL;PREF=1:0522\nEND:VCARD",
-    "vcard with pauses": "BEGIN:VCARD\nFN:Inés Roy\nTEL:+1 555 0100,410\nEND:VCARD\n"
+    "vcard with pauses": "BEGIN:VCARD\nFN:Inés Roy\nTEL:+1 555 0100,410 \nEND:VCARD\n"
     "BEGIN:VCARD\nFN:Tom Hill\nTEL:555-0100\\,\\,\\,0522\nEND:VCARD",
     "vcard with waits": "BEGIN:VCARD\nFN:Inés Roy\nTEL:+15550100\\;410\nEND:VCARD\n"
     "BEGIN:VCARD\nFN:Tom Hill\nTEL:555-0100pp0522#\nEND:VCARD",

@@ -181,7 +181,9 @@ class _Builder(Builder):
         name = token[1:]
         if not (path := self._siblings.find(f"slots/{name}")):
             language = languages().get(self._language)
-            calendar = language.read("calendar", dict, optional=True) if language else {}
+            calendar: dict[str, str] = (
+                language.read("calendar", dict, optional=True) if language else {}
+            )
             if words := {f"rhasspy/{key}": calendar[key] for key in calendar}.get(name.lower()):
                 return choice(map(word, words.split()))
             raise self.fault(token, f"there is no file slots/{name} beside the grammar")

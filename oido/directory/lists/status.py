@@ -2,12 +2,12 @@
 
 import re
 import time
-from contextlib import suppress
-from datetime import date
+import unicodedata
 
 from oido.decoder.lexicon.pronouncer import without_accents
 from oido.directory.lists import status_words as words
 from oido.directory.lists.columns import label_of
+from oido.directory.lists.dates import is_past
 from oido.directory.lists.headings import meaning
 from oido.directory.lists.tables import Table
 from oido.directory.lists.telephone import SEVERAL
@@ -19,8 +19,6 @@ _BESIDE_A_NAME = [
     re.compile(pattern)
     for pattern in (r"[(\[]([^()\[\]]+)[)\]]", r"\s[-\u2013]\s(.+)", r"^(.+?)\s[-\u2013]\s")
 ]
-_ISO_DATE = re.compile(r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)(?!\d)")
-_LOCAL_DATE = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)\b")
 
 
 class Statuses:
@@ -79,7 +77,7 @@ def _kind_of(heading: str) -> str:
 
 def _is_status(kind: str, texts: set[str]) -> bool:
     verdicts = {_hides(kind, text) for text in texts}
-    if kind == words.STATUS:  # "OK" and "ON" are a state and a province too
+    if kind in (words.STATUS, words.PRIVATE):  # "OK" and "ON" are a state and a province too
         return True in verdicts or any(text.startswith("activ") for text in texts)
     return kind != words.NOTES and verdicts != {None} and bool(verdicts)
 
@@ -89,7 +87,8 @@ def _cell(cells: list[str], place: int) -> str:
 
 
 def _plain(cell: str) -> str:
-    text = without_accents(cell[:_LONGEST_CELL].lower()).replace("_", " ").replace("\ufe0f", "")
+    text = without_accents(unicodedata.normalize("NFKC", cell[:_LONGEST_CELL]).lower())
+    text = text.replace("_", " ").replace("\ufe0f", "")
     return " ".join(text.strip("\"'$*.:=!()[] ").split())
 
 
@@ -101,6 +100,8 @@ def _hides(kind: str, text: str) -> bool | None:
     """Return None if the text is not understood."""
     if kind == words.NOTES:
         return _is_remark(text)
+    if kind == words.PRIVATE:
+        return bool(words.YES.fullmatch(text))
     if kind == words.ACCOUNT_FLAGS:
         if number := re.match(r"0x[0-9a-f]+|\d+", text):
             return bool(int(number[0], 16 if "x" in number[0] else 10) & _DISABLED_BIT)
@@ -108,7 +109,7 @@ def _hides(kind: str, text: str) -> bool | None:
     if kind == words.EXPIRY:
         if text.isdecimal():
             return int(text) > 0 and int(text) / 1e7 + _WINDOWS_EPOCH_S < time.time()
-        return bool(_is_past(text))
+        return bool(is_past(text))
     # As a status, T and F may be "terminated" and "full time".
     if kind != words.STATUS or text not in ("t", "f", "s"):
         if words.YES.fullmatch(text):
@@ -119,21 +120,4 @@ def _hides(kind: str, text: str) -> bool | None:
         return True
     if words.HERE.fullmatch(text) or text in ("n/a", "none", "null", "never"):
         return False
-    return _is_past(text) if kind == words.HIDDEN else None
-
-
-def _is_past(text: str) -> bool | None:
-    """Return whether a date has passed, whichever of day and month comes first; None if no date."""
-    readings = []
-    if match := _ISO_DATE.match(text):
-        readings = [[*map(int, match.groups())]]
-    elif match := _LOCAL_DATE.match(text):
-        one, other, year = map(int, match.groups())
-        year += 2000 * (year < 100)
-        readings = [[year, one, other], [year, other, one]]
-    dates = []
-    for year, month, day in readings:
-        with suppress(ValueError):
-            dates.append(date(year, month, day))
-    # Databases write the first day of their calendar for "none".
-    return date(1971, 1, 1) < max(dates) < date.today() if dates else None
+    return is_past(text) if kind == words.HIDDEN else None

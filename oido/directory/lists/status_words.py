@@ -4,8 +4,8 @@ import re
 
 # The kinds of column that may hide a row. Each pattern is for a whole heading, without its spaces:
 # "voicemail_enabled" and "QueueStatus" say nothing about the person.
-SHOWN, HIDDEN, STATUS, ACCOUNT_FLAGS, EXPIRY, NOTES = KINDS = (
-    "shown", "hidden", "status", "account flags", "expiry", "notes",
+SHOWN, HIDDEN, PRIVATE, STATUS, ACCOUNT_FLAGS, EXPIRY, NOTES = KINDS = (
+    "shown", "hidden", "private", "status", "account flags", "expiry", "notes",
 )  # fmt: skip
 _OWNER = (
     "(?:is|has|es|esta|ns|account|user|employee|employment|staff|worker|member|extension|ext|login"
@@ -26,13 +26,13 @@ HEADINGS = {
         f"|publicar|publicad[oa]|aparece)(?:{_BOOK})?",
         HIDDEN: "disabled?|inactive|deactivated|suspended|archived|deleted|blocked|terminated"
         "|retired|left|leftcompany|leaver|former|resigned|unlisted|exdirectory|accountlock"
-        "|blockcredential|private|privad[oa]"
-        "|blocksignin|dspwpaccountdisabled|(?:de)?baja|dad[oa]debaja|inactiv[oa]"
+        "|blockcredential|blocksignin|dspwpaccountdisabled|(?:de)?baja|dad[oa]debaja|inactiv[oa]"
         "|(?:deshabilitad|inhabilitad|desactivad|bloquead|suspendid|eliminad|jubilad|cesad)[oa]"
         "|(?:(?:msexch)?hide|hidden|excluded?|ocult[oa]r?|excluir|excluid[oa]|no(?:mostrar|publicar)"
         f"|(?:donot|dont)(?:list|show|publish)(?:ext)?)(?:{_BOOK})?(?:enabled)?"
         f"|(?:termination|terminated|leaving|left|exit|departure|end|deleted|softdeletion){_WHEN}"
         "|date(?:left|ofleaving|terminated)|last(?:working)?day|fecha(?:de)?(?:baja|cese|salida)",
+        PRIVATE: "private|privad[oa]",  # Outlook's flag, or a column of private numbers
         STATUS: "status|state|activeinactive|activoinactivo|enableddisabled|directorystatus"
         "|(?:estado|estatus|situacion)(?:de|del|la|cuenta|usuario|empleado|laboral|actual)*",
         ACCOUNT_FLAGS: "useraccountcontrol|uac",
@@ -53,6 +53,7 @@ _LEFT = (
     "|(?:inactiv|deshabilitad|inhabilitad|desactivad|suspendid|ocult|jubilad|retirad|despedid|cesad"
     "|fallecid|desvinculad)[oa]s?|no (?:activ[oa]|mostrar|publicar|llamar)"
 )
+MONTHS = "jan|ene feb mar apr|abr may jun jul aug|ago sep|set oct nov dec|dic"
 # These go on after a word for being gone, but the person is only away, or it is a place.
 _NOT_GONE = r"(?!.*\b(?:california|medica|(?:ma|pa)ternidad|maternal|temporal|enfermedad)\b)"
 # In a column for the status, a word that could mean something else elsewhere is enough.
@@ -71,5 +72,5 @@ HERE = re.compile(
 GONE_REMARK = re.compile(
     rf"{_NOT_GONE}(?:{_LEFT})(?:[\W\d]|\b(?:staff|employees?|users?|accounts?|the|company|here|works"
     "|with|us|in|on|since|account|personal|empleados|trabaja|esta|aqui|en|el|de|desde|la|empresa"
-    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|dic)[a-z]*)\b)*"
+    rf"|(?:{MONTHS.replace(' ', '|')})[a-z]*)\b)*"
 )

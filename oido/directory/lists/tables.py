@@ -12,7 +12,7 @@ from oido.directory.lists.headings import (
     meaning,
     squashed,
 )
-from oido.directory.lists.status_words import HIDDEN
+from oido.directory.lists.status_words import PRIVATE
 from oido.directory.lists.telephone import SEVERAL, read_number
 from oido.files.table import HEADER_WITHIN_LINES, SEPARATORS, Row, find_row, split_line
 
@@ -115,7 +115,7 @@ def _heads_other_numbers(cells: list[str]) -> bool:
     if any(map(_NUMERAL.fullmatch, filter(None, cells))):
         return False
     kinds = {meaning(cell)[0] for cell in cells}
-    return "name" in kinds and bool(kinds & {"never", HIDDEN})
+    return "name" in kinds and bool(kinds & {"never", PRIVATE})
 
 
 def _trimmed(cells: list[str]) -> list[str]:

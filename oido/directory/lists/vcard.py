@@ -51,7 +51,7 @@ def _fields(card: str) -> list[tuple[str, str]]:
     for item in items:
         if item.name == "TEL":
             kinds = f"{_parameters(item)} {labels.get(item.group, '')}"
-            number = _PAUSE.sub(",,", _unescape(item.value))
+            number = _PAUSE.sub(",,", _unescape(item.value).strip())
             numbers.append((heading_for(kinds), number, "PREF" in kinds))
         elif item.name.startswith("X-") and item.name != "X-ABLABEL":
             fields.append((item.name[2:], _unescape(item.value)))
