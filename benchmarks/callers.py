@@ -84,7 +84,7 @@ def converse(
     """The caller answers half a second after each prompt, or over the greeting at `barge_in_s`."""
     assert task.reception
     record = Record()
-    session = answer(task, "call", mock.Mock(publish=record.events.extend, tapes=None))
+    session = answer(task, "call", mock.Mock(publish=record.events.extend, clips=None))
     gain = echo * 10 ** (-chance.uniform(15, 30) / 20)
     delay = int(chance.uniform(0.02, 0.3) * RATE_HZ)
     incoming = np.zeros(_LONGEST_SAMPLES, np.float32)

@@ -66,7 +66,7 @@ class MainStream:
                 self._publisher.publish(self._recognizer.pass_over(samples))
             else:
                 rate_hz, start_s = self.source.rate_hz, self._recognizer.time
-                self._publisher.overhear(MAIN_STREAM, samples, rate_hz, start_s)
+                self._publisher.record(MAIN_STREAM, samples, rate_hz, start_s)
                 self._publisher.publish(self._recognizer.feed(samples))
         return True
 

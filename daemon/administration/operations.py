@@ -53,14 +53,13 @@ class Administration:
             ):
                 reply({"events": self._try(name, audio, hz, request.get("last") is True)})
             case {"op": "keep_audio", "seconds": int(s) | float(s)} if 0 <= s <= _LONGEST_LEASE_S:
-                self._publisher.tapes = clips = (
-                    (self._publisher.tapes or ClipBuffer()) if s else None
-                )
+                clips = (self._publisher.clips or ClipBuffer()) if s else None
                 if clips:
                     clips.until = time.monotonic() + s
+                self._publisher.clips = clips
                 reply({})
             case {"op": "get_audio", "result": int(seq)}:
-                if not (clip := self._publisher.tapes and self._publisher.tapes.clip(seq)):
+                if not (clip := self._publisher.clips and self._publisher.clips.clip(seq)):
                     raise OidoError(f"no audio is kept for the result {seq}")
                 reply({"audio": clip[0], "rate": clip[1]})
             case _:

@@ -40,9 +40,9 @@ class Hearing:
         if expected.grammar is not self._grammar and not self.in_speech:
             self._grammar = expected.grammar
             self._publisher.publish(self.recognizer.set_grammar(self._grammar))
-        if self._publisher.tapes:
+        if self._publisher.clips:
             samples, time = Mono().push(audio), self.recognizer.time
-            self._publisher.overhear(self._stream, samples, self._rate_hz, time)
+            self._publisher.record(self._stream, samples, self._rate_hz, time)
         return self._published(self.recognizer.feed(audio), expected)
 
     def finish(self, expected: Expectation) -> Iterator[Speech | Result]:

@@ -28,7 +28,7 @@ class Publisher:
         self.seq = 0
         self.run = os.urandom(4).hex()
         self.logs_text = False
-        self.tapes: ClipBuffer | None = None  # only while a client asks for it
+        self.clips: ClipBuffer | None = None  # only while a client asks for it
         self._socket = socket
         self._recent: deque[tuple[int, str, bytes]] = deque(maxlen=REPLAY_EVENTS)
 
@@ -42,15 +42,15 @@ class Publisher:
             self._recent.append((self.seq, event.topic, content))
             self._socket.send(event.topic.encode(), _MORE_FOLLOWS)
             self._socket.send(content)
-            if self.tapes and not self.tapes.note(event, self.seq):
-                self.tapes = None
+            if self.clips and not self.clips.note(event, self.seq):
+                self.clips = None
             if self.logs_text and isinstance(event, Result):
                 _log.info("%s: %r: %s", event.stream, event.text, event.reason or "accepted")
 
-    def overhear(self, stream: str, samples: Floats, rate_hz: int, start_s: float) -> None:
+    def record(self, stream: str, samples: Floats, rate_hz: int, start_s: float) -> None:
         """Take what a stream's recogniser is about to be fed."""
-        if self.tapes:
-            self.tapes.record(stream, samples, rate_hz, start_s)
+        if self.clips:
+            self.clips.record(stream, samples, rate_hz, start_s)
 
     def since(self, seq: int) -> list[tuple[str, dict[str, Any]]]:
         return [(topic, unpack(content)) for kept, topic, content in self._recent if kept > seq]

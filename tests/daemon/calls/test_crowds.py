@@ -22,7 +22,7 @@ CROWD_CALLS = 50
 class Office:
     """A server in this process, with real sockets, that counts its reads."""
 
-    tapes = None
+    clips = None
 
     def __init__(self, grammar, count, stack):
         self.events, self.reads = [], 0

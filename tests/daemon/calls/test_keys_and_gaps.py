@@ -33,7 +33,7 @@ def office(request, tmp_path_factory):
 class Phone:
     def __init__(self, task):
         self.events, self.task = [], task
-        self.session = answer(task, "call", mock.Mock(publish=self.events.extend, tapes=None))
+        self.session = answer(task, "call", mock.Mock(publish=self.events.extend, clips=None))
 
     def say(self, *parts):
         self.send(scene(*parts))

@@ -42,7 +42,7 @@ def office(tmp_path_factory):
 class Caller:
     def __init__(self, task):
         self.events, self.sent, self.task = [], [], task
-        self.session = answer(task, "call", mock.Mock(publish=self.events.extend, tapes=None))
+        self.session = answer(task, "call", mock.Mock(publish=self.events.extend, clips=None))
         self._chance = np.random.default_rng(0)
 
     @property
@@ -156,7 +156,7 @@ def test_the_echo_of_a_listed_name_is_not_heard(tmp_path):
 
 def test_a_phone_that_sends_nothing_in_silence_is_answered(office):
     events = []
-    session = answer(office, "call", mock.Mock(publish=events.extend, tapes=None))
+    session = answer(office, "call", mock.Mock(publish=events.extend, clips=None))
     for _ in range(200):
         session.tick(0.02)
     session.hear(pcm(scene(0.1, MILLER)))
