@@ -12,7 +12,9 @@ from oido.files.formats import markup_format
 _COMMENTS = re.compile(r"/\*[\s\S]*?(\*/|\Z)|(//|#(?!JSGF))[^\n]*", re.IGNORECASE)
 _JSGF_START = re.compile(r"#JSGF|grammar\s+[\w.]+\s*;|(public\s*)?<[^<>\s]+>\s*=", re.IGNORECASE)
 
-_XML_START = re.compile(r"\s*(<[?!]|<(\w+:)?grammar(\s[^<>]*=|\s*>\s*<(\w+:)?rule\s))", re.I)
+_XML_START = re.compile(
+    r"\s*(<\?xml|<!--|<!doctype|<(\w+:)?grammar(\s[^<>]*=|\s*>\s*<(\w+:)?rule\s))", re.I
+)
 # A grammar in HTK notation may have a comment that starts with "#ABNF", but not with a version.
 _ABNF_HEADER = re.compile(r"^[ \t]*#ABNF\s+\d", re.IGNORECASE | re.MULTILINE)
 _ABNF_START = re.compile(r"(language\s+[a-z]{2}(-\w+)*|mode\s+\w+|root\s+\$\w+)\s*;\s*\S.*\$", re.S)

@@ -99,8 +99,8 @@ DIGIT = '$d = one {out="1"} | two {out="2"};'
         (f"$main = ($d {{out += rules.d}})<1-4>; {DIGIT}", "two one one", {"main": "211"}),
         (
             f"$main = $d {{out = rules.d}} [$main {{out += rules.main}}]; {DIGIT}",
-            "one two " * 150,
-            {"main": "12" * 150},
+            "one two " * 45,  # as many as fit in the longest utterance
+            {"main": "12" * 45},
         ),
         (
             f"$main = $d {{out.a = rules.latest()}} $d {{out.b = meta.d.text}}; {DIGIT}",

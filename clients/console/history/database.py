@@ -183,7 +183,7 @@ class Database:
     def _explaining(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, DamageError) as cause:
+        except (sqlite3.Error, DamageError, json.JSONDecodeError) as cause:
             if _is_damage(cause):
                 self._damage = str(cause)
             raise HistoryError(f"{self._path}: {cause}") from None
@@ -194,7 +194,9 @@ class Database:
 def _is_damage(cause: Exception) -> bool:
     name = getattr(cause, "sqlite_errorname", "")
     is_corrupt = name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
-    return is_corrupt or isinstance(cause, DamageError) or "decode to UTF-8" in str(cause)
+    # SQLite has no checksums, so damage inside a cell shows only when the cell is used.
+    is_garbled = isinstance(cause, json.JSONDecodeError) or "decode to UTF-8" in str(cause)
+    return is_corrupt or is_garbled or isinstance(cause, DamageError)
 
 
 def _setting(kind: Any, text: str) -> Any:

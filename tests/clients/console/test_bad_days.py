@@ -172,6 +172,16 @@ def test_a_damaged_history_is_set_aside_and_rescued(path, spoil, least_rescued, 
     assert outcomes(path)[-1] == "open" and len(outcomes(path)) > least_rescued
 
 
+def test_a_garbled_request_does_not_stop_the_next(path):
+    record(recorder := start(path), "a", 1, "one")
+    record(recorder, "a", 2, "two")
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("UPDATE requests SET turns = '[{' WHERE stream = 'one'")
+    record(recorder, "a", 3, "one", "hung_up")
+    recorder.write_waiting()
+    assert (recorder.fault, outcomes(path)) == (None, ["open", "hung_up"])
+
+
 def metric(console, name):
     return float(
         re.search(rf"^oido_{name} (.*)", console.ask("GET", "/metrics")[1].decode(), re.M)[1]
