@@ -117,7 +117,7 @@ def _detach(kept: int) -> None:
     signal.alarm(_TIMEOUT_S)
     os.closerange(3, kept)
     os.closerange(kept + 1, os.sysconf("SC_OPEN_MAX"))
-    os.nice(10)
+    os.nice(5)
     with suppress(OSError, AttributeError):  # only Linux has these
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         Path("/proc/self/oom_score_adj").write_text("1000")

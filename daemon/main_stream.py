@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from oido.daemon.audio.sources import Hole, Source
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
-from oido.decoder.endpoint.rules import TAIL_S
+from oido.decoder.recognizer import TAIL_S
 from oido.dsp.samples import Mono
 from oido.events import MAIN_STREAM, Status
 

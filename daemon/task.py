@@ -136,6 +136,7 @@ class Task:
             nbest=nbest,
             check=check,
             stream=stream,
+            waits=self.settings.waits,
         )
 
 

@@ -5,11 +5,11 @@ from numbers import Real
 
 from numpy.typing import ArrayLike
 
+from oido.config import Waits
 from oido.decoder.compiled import Grammar
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
-from oido.decoder.endpoint.echo import Echo
-from oido.decoder.endpoint.rules import MOST_NOTICE_S, TAIL_S
-from oido.decoder.endpoint.start import Gate
+from oido.decoder.endpoint.reference_level import ReferenceLevel
+from oido.decoder.endpoint.vad import VadGate
 from oido.decoder.options import ResultOptions
 from oido.decoder.utterance.clock import FrameClock
 from oido.decoder.utterance.utterance import Opening, Utterance
@@ -24,6 +24,9 @@ _GRAMMAR_WANTED = "a recogniser needs a Grammar, such as Grammar(text) or Gramma
 # Frames scored at once. Those beyond the end of an utterance are scored in vain.
 _BATCH_FRAMES = 40
 _NEAR_S = 0.1
+_MOST_NOTICE_S = 0.2  # no result comes sooner after a sound begins
+# Speech that starts this soon after a break in the audio may be the rest of something.
+TAIL_S = 0.75
 
 
 class Recognizer:
@@ -38,17 +41,20 @@ class Recognizer:
         nbest: int | None = None,
         check: str | None = None,
         stream: str = MAIN_STREAM,
+        waits: Waits = Waits(),  # noqa: B008 (frozen)
     ) -> None:
         """`rate` is the audio's, in Hz, and `stream` its name in the events.
 
         A result is accepted when its confidence reaches `threshold`; 0 turns rejection off.
         It lists up to `nbest` sentences. With `check`, "luhn" or "nif", the first of them whose
-        check symbol fits is taken.
+        check symbol fits is taken. `waits` are the silences that end an utterance.
         """
         check_type(grammar, Grammar, _GRAMMAR_WANTED)
         self._grammar = grammar
         check_type(rate, Real, "the rate must be a number of Hz")
         self.options = ResultOptions.checked(threshold, nbest, check)
+        check_type(waits, Waits, "waits must be like Waits(unfinished_s=3.0)")
+        self._waits = waits
         self._rate_hz = rate
         self._stream = stream
         self._samples = self._events = self._utterances = 0
@@ -68,7 +74,7 @@ class Recognizer:
     @property
     def notice_s(self) -> float:
         """For how long audio can be held back, up to 0.2 s, with little risk of a late result."""
-        return min(MOST_NOTICE_S, self._utterance.notice_s) if self._utterance else MOST_NOTICE_S
+        return min(_MOST_NOTICE_S, self._utterance.notice_s) if self._utterance else _MOST_NOTICE_S
 
     @property
     def result_is_near(self) -> bool:
@@ -148,12 +154,12 @@ class Recognizer:
         settings = self._grammar.model.front_end
         self._mono = Mono()
         self._front_end = FrontEnd(settings, self._rate_hz)
-        self._gate = Gate(settings)
+        self._gate = VadGate(settings)
         self._clock = FrameClock(settings, self._samples / self._rate_hz, self._front_end.delay_s)
         self._utterance: Utterance | None = None
         # What the last utterance leaves to the next.
         self._free_frame = 0  # earlier frames cannot be in its pre-roll
-        self._echo = Echo(self._grammar.model)
+        self._reference = ReferenceLevel(self._grammar.model)
         self._overran = self._opens_at_once = False
 
     def _hear(self, fresh: Floats) -> list[Event]:
@@ -184,23 +190,25 @@ class Recognizer:
             noticed_frame=self._gate.position,
             continued=self._overran,
             whole_from_s=self._whole_from_s,
-            echo=self._echo.at(self._gate.position),
+            reference_frame=self._reference.at(self._gate.position),
         )
-        return Utterance(self._grammar, self.options, opening)
+        return Utterance(self._grammar, self.options, self._waits, opening)
 
     def _close(self, utterance: Utterance, time: float, interrupted: bool = False) -> list[Event]:
         self._utterance = None
         self._overran = self._opens_at_once = utterance.overran
         if utterance.announced:
             self._free_frame = utterance.speech_end_frame
-            self._echo.hear(utterance.echo(), self._free_frame)
-            self._echo.prolong(self._gate.recent_sound_end())  # its last pause may hold other talk
+            self._reference.set(utterance.reference_frame(), self._free_frame)
+            self._reference.prolong(
+                self._gate.recent_sound_end()
+            )  # its last pause may hold other talk
             if interrupted:
                 self._distrust_until(time + TAIL_S)
             elif utterance.is_tail:
                 self._distrust_until(self._clock.start_of(self._free_frame) + TAIL_S)
         else:
-            self._echo.prolong(self._gate.position)
+            self._reference.prolong(self._gate.position)
         return utterance.close(time, interrupted)
 
     def _give_up(self) -> list[Event]:
@@ -211,7 +219,7 @@ class Recognizer:
     def _discard_frames(self, tail_s: float) -> None:
         if (sound_end := self._gate.discard()) is not None:
             self._distrust_until(self._clock.start_of(sound_end) + tail_s)
-        self._free_frame, self._echo = self._gate.position, Echo(self._grammar.model)
+        self._free_frame, self._reference = self._gate.position, ReferenceLevel(self._grammar.model)
 
     def _distrust_until(self, time: float) -> None:
         self._whole_from_s = max(self._whole_from_s, time)

@@ -5,15 +5,17 @@ import os
 import re
 import tomllib
 from dataclasses import dataclass, field, fields, replace
+from numbers import Real
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
-from oido.errors import OidoError
+from oido.errors import OidoError, check_type
 from oido.files.text import read_text
 
 FORMAT_VERSION = 1
 MAX_CONFIG_BYTES = 100_000
+WAIT_RANGE_S = 0.1, 5
 RANGES: dict[str, tuple[float, float]] = {
     "threshold": (0, 1),
     "nbest": (1, 100),
@@ -21,6 +23,10 @@ RANGES: dict[str, tuple[float, float]] = {
     "max_calls": (1, 1000),
     "sure": (0, 1),
     "timeout": (0.1, 600),
+    "wait_finished": WAIT_RANGE_S,
+    "wait_may_continue": WAIT_RANGE_S,
+    "wait_unfinished": WAIT_RANGE_S,
+    "wait_between_digits": WAIT_RANGE_S,
 }
 _KIND_NAMES = {
     str: "text in quotes",
@@ -30,6 +36,28 @@ _KIND_NAMES = {
     float: "a number",
     tuple: "a list of texts in quotes",
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waits:
+    """The seconds of silence that end an utterance. Lengthen them for slow speakers."""
+
+    finished_s: float = 0.13  # after a sentence that can take no further word
+    may_continue_s: float = 0.8  # after a sentence that is whole, but may go on
+    unfinished_s: float = 1.5
+    between_digits_s: float = 0.25  # the least after any number, wherever it stands
+
+    @property
+    def slowness(self) -> float:
+        """How many times the longest wait is that of the defaults; at least 1."""
+        return max(1.0, max(vars(self).values()) / Waits.unfinished_s)
+
+    def __post_init__(self) -> None:
+        for name, seconds in vars(self).items():
+            check_type(seconds, Real, f"{name} must be a number of seconds", unless=(bool,))
+            if not WAIT_RANGE_S[0] <= seconds <= WAIT_RANGE_S[1]:
+                low, high = WAIT_RANGE_S
+                raise OidoError(f"{name} must be from {low} to {high} seconds, not {seconds}")
 
 
 @dataclass(frozen=True)
@@ -56,6 +84,10 @@ class Settings:
     threshold: float | None = None
     nbest: int | None = None
     check: str | None = None
+    wait_finished: float = Waits.finished_s
+    wait_may_continue: float = Waits.may_continue_s
+    wait_unfinished: float = Waits.unfinished_s
+    wait_between_digits: float = Waits.between_digits_s
     input: str | None = None
     rate: int | None = None
     events: str | None = None
@@ -77,6 +109,15 @@ class Settings:
     max_calls: int = 256
     log_text: bool = False
     switchboard: Switchboard = field(default_factory=Switchboard)
+
+    @property
+    def waits(self) -> Waits:
+        return Waits(
+            finished_s=self.wait_finished,
+            may_continue_s=self.wait_may_continue,
+            unfinished_s=self.wait_unfinished,
+            between_digits_s=self.wait_between_digits,
+        )
 
     @property
     def columns(self) -> dict[str, str]:

@@ -55,7 +55,7 @@ class Session:
         self._now_s = self._waiting_since_s = self._speech_began_s = 0.0
         self._heard_s: float | None = None  # when audio last came
         self._barged_in = False
-        self._replays = 0
+        self._replays, self._slowness = 0, task.settings.waits.slowness
         self.perform(flow.start())
 
     @property
@@ -222,7 +222,7 @@ class Session:
             if late_s >= _LATE_KEY_S or (late_s >= 0 and not self._may_miss_a_key()):
                 self._on_digits()
         elif self._hearing.in_speech:
-            if now_s - self._speech_began_s >= self._listen.longest_turn_s:
+            if now_s - self._speech_began_s >= self._listen.longest_turn_s * self._slowness:
                 for result in self._hearing.interrupt():
                     self._on_turn(Turn(replace(result, reason="too_long"), False, self._barged_in))
         elif now_s - self._waiting_since_s >= self._listen.timeout_s:

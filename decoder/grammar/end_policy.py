@@ -19,8 +19,8 @@ class Ending(IntEnum):
 class EndPolicy:
     """As it is, it suits any grammar."""
 
-    # Whether a finished sentence may end on the input level alone, ahead of the search.
-    ends_on_level = True
+    # Whether a sentence in its last sound may end without waiting for the model's look-ahead.
+    flushes = True
     # Speech that ended this long before a recording breaks off was not cut by it.
     clear_of_cut_s = 0.5
 

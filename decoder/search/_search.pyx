@@ -143,6 +143,12 @@ cdef class Search:
         """How much dearer than the best hypothesis the cheapest one at `place` is."""
         return self.place_costs[place] - self.best.cost
 
+    def lag(self, int place):
+        """`lag_of`, for Python."""
+        if not 0 <= place < PLACES:
+            raise ValueError("there is no such place")
+        return self.lag_of(place)
+
     def best_path(self):
         """Return the cost and the finished or agreed words of the best hypothesis."""
         last = [(self.best.word, self.best.start, self.steps)] if self.best_lingers() else []

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from oido.config import Waits
 from oido.decoder.acoustic.model import TracedWord
 from oido.decoder.compiled import Grammar
 from oido.decoder.confidence.decision import Decoded, decide
 from oido.decoder.confidence.verdict import Path
-from oido.decoder.endpoint._levels import Lulls
-from oido.decoder.endpoint._sound import Sound
-from oido.decoder.endpoint.end import EndDetector
-from oido.decoder.endpoint.louder import LouderWatch
+from oido.decoder.endpoint._frames import FrameBuffer
+from oido.decoder.endpoint.endpointer import Endpointer
+from oido.decoder.endpoint.flush import FlushPoints
+from oido.decoder.endpoint.level_rise import RiseDetector
 from oido.decoder.grammar.checks import CheckInterpreter
 from oido.decoder.options import ResultOptions
 from oido.decoder.search._search import Search
@@ -35,13 +36,15 @@ class Opening:
     noticed_frame: int  # the first after the pre-roll
     continued: bool  # it is the rest of an utterance that was too long, and is refused too
     whole_from_s: float  # speech that starts earlier may have lost its beginning
-    echo: Floats | None  # of an utterance that has only just ended
+    reference_frame: Floats | None  # the level of an utterance that has only just ended
 
 
 class Utterance:
     """Starts at any loud sound, and says nothing until it is sure that someone speaks."""
 
-    def __init__(self, grammar: Grammar, options: ResultOptions, opening: Opening) -> None:
+    def __init__(
+        self, grammar: Grammar, options: ResultOptions, waits: Waits, opening: Opening
+    ) -> None:
         model = grammar.model
         self.ended = False
         self._grammar = grammar
@@ -53,9 +56,10 @@ class Utterance:
             self._interpreter = CheckInterpreter(
                 options.check, self._interpreter, grammar.space.numbers
             )
-        self._sound = Sound(model.front_end)
-        self._lulls = Lulls(model.front_end.hop_s)
-        self._louder = LouderWatch.of(model, opening.echo)
+        self._frames = FrameBuffer(model.front_end)
+        self._waits = waits
+        self._flush_points = FlushPoints(grammar, waits)
+        self._rises = RiseDetector.of(model, opening.reference_frame)
         self._start_transcript()
         self._start_search()
 
@@ -71,7 +75,7 @@ class Utterance:
 
     @property
     def overran(self) -> bool:
-        return self._end.overran
+        return self._endpointer.overran
 
     @property
     def next_frame(self) -> int:
@@ -81,8 +85,8 @@ class Utterance:
     @property
     def speech_end_frame(self) -> int:
         """The stream's first frame after the speech."""
-        frames = self._end.speech_end_step * self._decoding.frames_per_step
-        return self._opening.first_frame + min(frames, len(self._sound))
+        frames = self._endpointer.speech_end_step * self._decoding.frames_per_step
+        return self._opening.first_frame + min(frames, len(self._frames))
 
     @property
     def time(self) -> float:
@@ -91,28 +95,26 @@ class Utterance:
 
     @property
     def notice_s(self) -> float:
-        return self._end.notice_s(self._lulls.calm_s)
+        return self._endpointer.notice_s(self._flush_points)
 
-    def echo(self) -> Floats:
+    def reference_frame(self) -> Floats:
         """Return a frame for the next utterance to be heard against."""
-        return self._louder.echo(self._sound.recent_frames(self._frames_used), self._levels())
+        return self._rises.reference(self._frames.recent_frames(self._frames_used), self._levels())
 
     def push(self, frames: Floats) -> list[Event]:
         """Take the pre-roll, and then frames until `ended`; `close` then gives the result."""
         events: list[Event] = []
         while len(frames) and not self.ended:
-            count = self._lulls.take(frames)
+            count = self._flush_points.take(frames)
             events += self._hear(frames[:count])
             frames = frames[count:]
-            if self._lulls.is_reached and self._is_said_in_full():
-                end_frame = self._opening.first_frame + len(self._sound)
-                events += self.flush(self._opening.clock.arrival_of(end_frame))
-                self.ended = True
         return events
 
     def flush(self, time: float) -> list[Event]:
         """Search what the model still holds, as if only silence followed."""
-        return [e for _ in self._end.advance(self._listener.flush()) for e in self._news(time)]
+        return [
+            e for _ in self._endpointer.advance(self._listener.flush()) for e in self._news(time)
+        ]
 
     def close(self, time: float, interrupted: bool = False) -> list[Event]:
         """Return the words not yet committed and the result; nothing if nobody spoke."""
@@ -127,9 +129,9 @@ class Utterance:
             sentences=[self._traced(sentence) for sentence in self._search.sentences()],
             committed=[word.word for word in self._transcript.committed],
             levels=self._levels(),
-            speech_frames=self._end.speech_frames(),
-            number_is_full=self._end.number_is_full,
-            is_background=self._louder.is_background(self._frames_used),
+            speech_frames=self._endpointer.speech_frames(),
+            number_is_full=self._endpointer.number_is_full,
+            is_background=self._rises.is_background(self._frames_used),
             interrupted=interrupted or self.is_tail,
             too_long=self.overran or self._opening.continued,
         )
@@ -142,26 +144,23 @@ class Utterance:
     @property
     def _frames_used(self) -> int:
         steps = self._search.steps + self._decoding.delay_steps
-        frames = min(steps * self._decoding.frames_per_step, len(self._sound))
+        frames = min(steps * self._decoding.frames_per_step, len(self._frames))
         return max(frames, self._frames_at_start)
 
     def _levels(self) -> Floats:
-        return self._sound.levels(self._frames_used)
-
-    def _is_said_in_full(self) -> bool:
-        return self.announced and not self.ended and self._end.is_in_last_sound()
+        return self._frames.levels(self._frames_used)
 
     def _hear(self, frames: Floats) -> list[Event]:
         events: list[Event] = []
         done = 0
-        for rise in self._louder.rises(frames):
+        for rise in self._rises.rises(frames):
             events += self._search_frames(frames[done:rise])
             if self.ended:
                 return events
             done, committed = rise, bool(self._transcript.committed)
-            start = self._louder.hear_again_from(self._end.speech_frames(), committed)
+            start = self._rises.rescore_from(self._endpointer.speech_frames(), committed)
             if start is not None:
-                events += self._hear_again(start)
+                events += self._rescore(start)
         return events + self._search_frames(frames[done:])
 
     def _start_transcript(self) -> None:
@@ -181,10 +180,10 @@ class Utterance:
             stale_beam=_STALE_SHARE * beam + rescue_cost,
             stale_steps=round(_STALE_S / model.step_s),
         )
-        self._frames_at_start = len(self._sound)
-        self._listener = model.listener(self._louder.loudest)
+        self._frames_at_start = len(self._frames)
+        self._listener = model.listener(self._rises.loudest)
         self._search = Search(self._grammar.space.graph, options)
-        self._end = EndDetector(self._search, self._grammar)
+        self._endpointer = Endpointer(self._search, self._grammar, self._waits)
 
     def _beam(self) -> float:
         space, decoding = self._grammar.space, self._decoding
@@ -194,20 +193,20 @@ class Utterance:
             return decoding.beam * decoding.widening_without_rejection
         return decoding.beam * (decoding.widening if space.word_count > _FEW_WORDS else 1)
 
-    def _hear_again(self, start: int) -> list[Event]:
+    def _rescore(self, start: int) -> list[Event]:
         """Go back to the frame `start`, now knowing how faint it was."""
-        heard = self._sound.recent_frames(len(self._sound))
-        time = self._opening.clock.arrival_of(self._opening.first_frame + len(self._sound))
+        heard = self._frames.recent_frames(len(self._frames))
+        time = self._opening.clock.arrival_of(self._opening.first_frame + len(self._frames))
         time = max(time, self.time)
         events: list[Event] = []
         if start:
-            heard = heard[start - len(self._sound) :]
-            self._sound = Sound(self._grammar.model.front_end)
-            self._sound.append(heard)
+            heard = heard[start - len(self._frames) :]
+            self._frames = FrameBuffer(self._grammar.model.front_end)
+            self._frames.append(heard)
             self._opening = replace(self._opening, first_frame=self._opening.first_frame + start)
             events += self._abandon(time)
         self._start_search()
-        for _ in self._end.advance(self._listener.push(heard)):
+        for _ in self._endpointer.advance(self._listener.push(heard)):
             pass
         if not self._transcript.leads_to(self._traced(self._search.best_path())):
             events += self._abandon(self.time)
@@ -220,19 +219,21 @@ class Utterance:
         return events
 
     def _search_frames(self, frames: Floats) -> list[Event]:
-        self._sound.append(frames)
+        self._frames.append(frames)
         events: list[Event] = []
-        for _ in self._end.advance(self._listener.push(frames)):
+        can_flush = self._flush_points.is_due
+        for _ in self._endpointer.advance(self._listener.push(frames), can_flush):
             events += self._news()
-            if self._end.is_over(self._sound, self._frames_used):
+            rule = self._endpointer.rule_holding(self._frames, self._frames_used, can_flush)
+            if rule or self.overran:
                 self.ended = True
-                break
+                return events + (self.flush(self.time) if can_flush else [])
         return events
 
     def _news(self, time: float | None = None) -> list[Event]:
         search, transcript = self._search, self._transcript
         changed = search.best_text_hash() != self._partial_hash
-        begins = not self.announced and (changed or self._end.hears_speech)
+        begins = not self.announced and (changed or self._endpointer.hears_speech)
         if not (begins or changed or search.agreed_words > len(transcript.committed)):
             return []
         events: list[Event] = []
@@ -241,9 +242,11 @@ class Utterance:
         if not transcript.leads_to(path):
             return self._abandon(time) + self._news(time)
         if begins:
-            first_step = min([self._end.sound_start_step, *(word.start for word in path.words)])
+            first_step = min(
+                [self._endpointer.sound_start_step, *(word.start for word in path.words)]
+            )
             frames = self._decoding.frames_per_step
-            first_step = self._sound.audible_from(first_step * frames, self._frames_used) // frames
+            first_step = self._frames.audible_from(first_step * frames, self._frames_used) // frames
             events.append(transcript.announce(self._opening.next_number(), first_step, time))
         if changed:
             self._partial_hash = search.best_text_hash()

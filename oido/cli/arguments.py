@@ -8,7 +8,7 @@ from typing import Any
 
 from oido.cli.common_arguments import add_microphone, ranged
 from oido.cli.model_arguments import add_enroll, add_matcher, add_train
-from oido.config import RANGES, Switchboard
+from oido.config import RANGES, Switchboard, Waits
 
 _Parser = argparse.ArgumentParser
 
@@ -113,6 +113,19 @@ def _recognition(parser: _Parser, default_grammar: str) -> None:
     add = parser.add_argument
     add("--nbest", type=int, metavar="N", help="sentences to list in each result (default 3)")
     _check(parser)
+    for name, after in {
+        "finished": "a sentence that can go no further",
+        "may_continue": "a whole sentence that may go on",
+        "unfinished": "an unfinished sentence",
+        "between_digits": "any number, at the least",
+    }.items():
+        add(
+            f"--wait-{name.replace('_', '-')}",
+            type=ranged(float, *RANGES[f"wait_{name}"]),
+            metavar="S",
+            help=f"seconds of silence to allow after {after} "
+            f"(default {getattr(Waits, f'{name}_s')})",
+        )
 
 
 def _check(parser: _Parser) -> None:

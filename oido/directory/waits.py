@@ -8,7 +8,7 @@ from oido.directory.switchboard import Directory
 
 
 class RequestWaits(EndPolicy):
-    ends_on_level = False  # a surname or "please" may follow any name
+    flushes = False  # a surname or "please" may follow any name
     clear_of_cut_s = math.inf  # a number may go on after a long pause
 
     def __init__(self, directory: Directory) -> None:

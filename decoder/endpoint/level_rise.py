@@ -1,7 +1,7 @@
 """Notices when a far louder sound shows that what came before it was only background.
 
 Models hear levels against the loudest sound so far. So until the caller speaks, a rustle or a
-distant voice passes for the caller, and the utterance must then be heard again.
+distant voice passes for the caller, and the utterance must then be scored again.
 """
 
 import math
@@ -12,23 +12,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oido.decoder.acoustic.model import Model
-from oido.decoder.endpoint._levels import Peaks
+from oido.decoder.endpoint._trackers import Peaks
 from oido.dsp.arrays import Floats
 from oido.dsp.foreground import NATS_PER_DB, Loudness
 from oido.dsp.frontend import EMPHASISED_MAGNITUDE, FIRST_FEATURE
 
 _EARLY_S = 1.5
-_RUSTLE_RATIO = 10 ** (22 / 20)
+_JUMP_RATIO = 10 ** (22 / 20)
 
 _RISE = 3 * NATS_PER_DB  # over what the model was told, for it to be worth telling again
 _WEAKER = 10 * NATS_PER_DB
 _FAR_WEAKER = 14 * NATS_PER_DB
 _FIRST_SPEECH_S = 0.25
 _ONSET_S = 0.2  # before a peak; this much is the louder sound's own
-_WHOLE_S, _KEPT_S = 3.0, 1.5  # of a longer utterance, only the end is heard again
+_WHOLE_S, _KEPT_S = 3.0, 1.5  # of a longer utterance, only the end is scored again
 
 
-class LouderWatch(ABC):
+class RiseDetector(ABC):
     """Follows one utterance. `loudest` is the frame to tell the model of, if any is known."""
 
     def __init__(self, model: Model, loudest: Floats | None) -> None:
@@ -36,28 +36,28 @@ class LouderWatch(ABC):
         self._hop_s = model.front_end.hop_s
 
     @staticmethod
-    def of(model: Model, loudest: Floats | None) -> "LouderWatch":
-        return (_VoiceWatch if model.hears_background else _RustleWatch)(model, loudest)
+    def of(model: Model, loudest: Floats | None) -> "RiseDetector":
+        return (_VoiceRiseDetector if model.hears_background else _JumpDetector)(model, loudest)
 
     @abstractmethod
     def rises(self, frames: Floats) -> Iterator[int]:
-        """Yield each count of these frames after which to ask `hear_again_from`."""
+        """Yield each count of these frames after which to ask `rescore_from`."""
 
     @abstractmethod
-    def hear_again_from(self, speech: NDArray[np.bool_], committed: bool) -> int | None:
-        """Return the first frame to hear again, if any. `speech` marks the frames searched."""
+    def rescore_from(self, speech: NDArray[np.bool_], committed: bool) -> int | None:
+        """Return the first frame to score again, if any. `speech` marks the frames searched."""
 
     @abstractmethod
-    def echo(self, frames: Floats, levels: Floats) -> Floats:
-        """Return a frame for the next utterance to be heard against, given this one's latest."""
+    def reference(self, frames: Floats, levels: Floats) -> Floats:
+        """Return a frame for the next utterance to be scored against, given this one's latest."""
 
     def is_background(self, frames: int) -> bool:
         """Whether its first so many frames all lie far under an earlier caller."""
         return False
 
 
-class _RustleWatch(LouderWatch):
-    """For a model that knows no background voices. Only a very faint start is heard again."""
+class _JumpDetector(RiseDetector):
+    """For a model that knows no background voices. Only a very faint start is scored again."""
 
     def __init__(self, model: Model, loudest: Floats | None) -> None:
         super().__init__(model, loudest)
@@ -71,19 +71,19 @@ class _RustleWatch(LouderWatch):
         for index, level in enumerate(levels):
             if pre_roll:
                 self._known = max(self._known, level)
-            elif level > _RUSTLE_RATIO * self._known:
+            elif level > _JUMP_RATIO * self._known:
                 self._known, self.loudest = level, frames[[index]]
                 yield index + 1
 
-    def hear_again_from(self, speech: NDArray[np.bool_], committed: bool) -> int | None:
+    def rescore_from(self, speech: NDArray[np.bool_], committed: bool) -> int | None:
         return None if committed else 0
 
-    def echo(self, frames: Floats, levels: Floats) -> Floats:
+    def reference(self, frames: Floats, levels: Floats) -> Floats:
         """Against middling speech, the breath after a word is no new word."""
         return frames[[np.abs(frames[:, EMPHASISED_MAGNITUDE] - levels.max() / 4).argmin()]]
 
 
-class _VoiceWatch(LouderWatch):
+class _VoiceRiseDetector(RiseDetector):
     """The model decides what is background. This only sees that it is told the caller's level."""
 
     def __init__(self, model: Model, loudest: Floats | None) -> None:
@@ -104,7 +104,7 @@ class _VoiceWatch(LouderWatch):
             yield (done := rise)
         self._last_frames = frames
 
-    def hear_again_from(self, speech: NDArray[np.bool_], committed: bool) -> int | None:
+    def rescore_from(self, speech: NDArray[np.bool_], committed: bool) -> int | None:
         def frames(seconds: float) -> int:
             return round(seconds / self._hop_s)
 
@@ -122,7 +122,7 @@ class _VoiceWatch(LouderWatch):
         del self._loudness[:start]
         return start
 
-    def echo(self, frames: Floats, levels: Floats) -> Floats:
+    def reference(self, frames: Floats, levels: Floats) -> Floats:
         loudness = np.array(self._loudness[len(levels) - len(frames) : len(levels)])
         if self.loudest is not None and self._told > loudness.max():
             return self.loudest

@@ -1,4 +1,4 @@
-"""Holds a stream's frames back while the room is quiet, so that silence is never scored."""
+"""The voice activity detector. It holds a stream's frames back, so that silence is never scored."""
 
 from collections import deque
 
@@ -12,7 +12,7 @@ _PRE_ROLL_S = 0.15
 _RECENT_S = 0.3
 
 
-class Gate:
+class VadGate:
     """A queue of frames, numbered from the first. `position` is the next one to be dealt with.
 
     All must have been dealt with before more are pushed.

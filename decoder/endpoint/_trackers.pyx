@@ -1,49 +1,36 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-"""Finds an utterance's lulls and peaks. The search runs behind the audio, so these come first."""
+"""Follow an utterance's level frame by frame, ahead of the search."""
 
 from array import array
 
 from cpython cimport array as arrays
 from libc.math cimport INFINITY
 
-from oido.decoder.endpoint.rules import LULL_RATIO, LULLS_S
 from oido.dsp.frontend import EMPHASISED_MAGNITUDE
 
 cdef int LEVEL = EMPHASISED_MAGNITUDE
 
 
-cdef class Lulls:
-    cdef tuple lengths
-    cdef int calm_frames
-    cdef float hop_s, ratio, peak
+cdef class Fade:
+    """`frames` counts the newest frames in a row whose level is under `ratio` of the peak."""
 
-    def __init__(self, double hop_s):
-        self.lengths = tuple([round(seconds / hop_s) for seconds in LULLS_S])
-        self.hop_s, self.ratio = hop_s, LULL_RATIO
+    cdef readonly int frames
+    cdef float ratio, peak
 
-    @property
-    def is_reached(self):
-        """Whether the last frame taken completed a lull."""
-        return self.calm_frames in self.lengths
+    def __init__(self, float ratio):
+        self.ratio = ratio
 
-    @property
-    def calm_s(self):
-        return self.calm_frames * self.hop_s
-
-    def take(self, const float[:, :] frames):
-        """Take frames up to the next lull, or all; return how many."""
+    def take(self, const float[:, :] frames, int least, int most):
+        """Take frames until the count lies from `least` to `most`, or all; return how many."""
         cdef Py_ssize_t row
         if frames.shape[1] <= LEVEL:
             raise ValueError("a frame starts with its levels")
         for row in range(frames.shape[0]):
             self.peak = max(self.peak, frames[row, LEVEL])
-            if frames[row, LEVEL] >= self.ratio * self.peak:
-                self.calm_frames = 0
-            else:
-                self.calm_frames += 1
-                if self.calm_frames in self.lengths:
-                    return row + 1
+            self.frames = self.frames + 1 if frames[row, LEVEL] < self.ratio * self.peak else 0
+            if least <= self.frames <= most:
+                return row + 1
         return frames.shape[0]
 
 

@@ -8,7 +8,7 @@ _QUIET_S = 0.95  # over the pause that ends an utterance
 _FADE_DB_PER_S = 1.5  # a quieter caller is heard in the end, even if the room is never quiet
 
 
-class Echo:
+class ReferenceLevel:
     """Talk that goes on behind a caller stays background. After a quiet gap, anybody may speak.
 
     Positions are the stream's frame numbers.
@@ -20,7 +20,7 @@ class Echo:
         self._frame: Floats | None = None
         self._speech_end = self._sound_end = 0
 
-    def hear(self, frame: Floats, speech_end: int) -> None:
+    def set(self, frame: Floats, speech_end: int) -> None:
         self._frame, self._speech_end, self._sound_end = frame, speech_end, speech_end
 
     def prolong(self, sound_end: int) -> None:

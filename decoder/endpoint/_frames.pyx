@@ -19,7 +19,7 @@ cdef double RECENT_S = 4.0
 cdef int LEVEL = EMPHASISED_MAGNITUDE
 
 
-cdef class Sound:
+cdef class FrameBuffer:
     """Keeps every frame's level, and the latest frames whole.
 
     Frames come in batches, so it may hold some beyond the end of the utterance.

@@ -2,11 +2,10 @@ from array import array
 
 from oido.dsp.arrays import Floats
 
-class Lulls:
-    is_reached: bool
-    calm_s: float
-    def __init__(self, hop_s: float) -> None: ...
-    def take(self, frames: Floats) -> int: ...
+class Fade:
+    frames: int
+    def __init__(self, ratio: float) -> None: ...
+    def take(self, frames: Floats, least: int, most: int) -> int: ...
 
 class Peaks:
     top: float

@@ -1,11 +1,16 @@
-"""A sentence that can go no further ends at a lull, without waiting for the look-ahead."""
+"""How much silence ends an utterance, and the settings that change it."""
+
+import json
 
 import numpy as np
 import pytest
-from support import accepted, hear, of, pcm, random_chunks, said, scene
+import soundfile
+from support import STAFF, accepted, hear, of, oido, pcm, random_chunks, said, scene
 
-from oido.decoder import Grammar, Recognizer
-from oido.decoder.endpoint._levels import Lulls, Peaks
+from oido import OidoError
+from oido.decoder import Grammar, Recognizer, Waits
+from oido.decoder.endpoint._trackers import Peaks
+from oido.directory.attendant.grammars import ConversationGrammars
 from oido.events import Result
 
 COMMANDS = ["call anna", "what a lovely morning", "yes"]
@@ -31,7 +36,7 @@ def test_a_number_still_waits_for_a_digit_too_many(english):
     assert wait_s(Grammar("one | two | nine", english), "nine") > 0.2
 
 
-def test_a_lull_does_not_end_what_may_go_on(english):
+def test_a_short_silence_does_not_end_what_may_go_on(english):
     grammar = Grammar.from_sentences(["yes", "yes call anna"], english)
     assert accepted(hear(grammar, scene(0.5, "yes", 0.4, "call anna", 1.0))) == ["yes call anna"]
 
@@ -50,7 +55,7 @@ def test_a_lone_cancel_does_not_swallow_the_next_request(directory):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_any_chunking_finds_the_same_lulls(commands, seed):
+def test_any_chunking_finds_the_same_ends(commands, seed):
     data = pcm(scene(0.4, COMMANDS[0], 0.15 + 0.2 * seed, COMMANDS[1], 0.9, COMMANDS[2], 0.5))
     recognizer = Recognizer(commands)
     events = [e for chunk in random_chunks(data, seed, 3000) for e in recognizer.feed(chunk)]
@@ -96,13 +101,49 @@ def test_audio_held_back_for_the_notice_makes_no_result_late(request, grammar, t
     assert feeds < 0.6 * recognizer.time / 0.02
 
 
-def test_lulls_are_measured_against_the_peak():
-    frames = np.repeat(np.array([1, 0.1, 0.01], "f4"), [5, 30, 40])[:, None].repeat(3, axis=1)
-    lulls, done, reached = Lulls(0.01), 0, []
-    while done < len(frames):
-        done += lulls.take(frames[done:])
-        reached += [done - 35] * lulls.is_reached
-    assert reached == [13, 17, 23, 31]
+@pytest.mark.parametrize(
+    ("wait", "grammar", "first", "second"),
+    [
+        ("finished_s", "yes | no", "yes", "no"),
+        ("may_continue_s", "( yes [no] )", "yes", "no"),
+        ("unfinished_s", "( yes no )", "yes", "no"),
+        ("between_digits_s", "( $oido.digits )", "four", "nine"),
+        ("between_digits_s", "( $oido.digit $oido.digit )", "four", "nine"),
+        ("between_digits_s", "( $oido.digit )", "four", "nine"),
+    ],
+)
+def test_each_wait_can_be_lengthened(english, wait, grammar, first, second):
+    grammar, waits = Grammar(grammar, english), Waits(**{wait: 2.5})
+    samples = scene(0.3, first, 2.1, second, 3.5)
+    assert len(of(Result, hear(grammar, samples))) == 2
+    assert len(of(Result, hear(grammar, samples, waits=waits))) == 1
+    alone = scene(0.3, first)
+    (result,) = of(Result, hear(grammar, scene(0.3, first, 3.5), waits=waits))
+    assert 2.4 < result.time - len(alone) / 8000 < 2.85  # the look-ahead may come on top
+
+
+def test_a_longer_wait_for_digits_does_not_slow_a_command(commands):
+    samples, waits = scene(0.3, "yes", 1.0), Waits(between_digits_s=3, unfinished_s=3)
+    assert hear(commands, samples, waits=waits) == hear(commands, samples)
+
+
+def test_the_attendant_s_quick_answer_yields_to_a_longer_wait(english):
+    grammar = ConversationGrammars.from_directory(STAFF, english).request
+    samples = scene(0.3, "call anna", 1.2, "lopez", 2.5)
+    assert len(of(Result, hear(grammar, samples))) == 2
+    assert len(of(Result, hear(grammar, samples, waits=Waits(may_continue_s=2)))) == 1
+
+
+def test_the_flags_set_the_waits(tmp_path):
+    soundfile.write(path := tmp_path / "slow.wav", scene(0.3, "four", 2.1, "nine", 0.5), 8000)
+    line = json.loads(oido("recognize", "--json", "--wait-between-digits", 3, path).stdout)
+    assert [result["text"] for result in line["results"]] == ["four nine"]
+
+
+@pytest.mark.parametrize("seconds", [0, -1, 6, float("nan"), "2", True])
+def test_a_wrong_wait_is_refused_by_name(seconds):
+    with pytest.raises(OidoError, match="unfinished_s must be"):
+        Waits(unfinished_s=seconds)
 
 
 def test_peaks_count_once_they_fall_and_only_above_the_least():
