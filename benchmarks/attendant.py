@@ -7,15 +7,19 @@ from statistics import fmean
 
 import numpy as np
 from callers import Record, Reply, Utterance, converse
-from harness import Clip, arguments, as_recorded, model_path, publish, wanted
+from harness import Clip, arguments, as_recorded, dev_set, model_path, publish, wanted
 
 from oido.config import Settings
 from oido.daemon.task import Task
+from oido.dsp.arrays import Floats
+from oido.dsp.resample import WIDE_RATE_HZ, resample
 from oido.events import Prompt, Speech
+from oido.training.augment.rooms import from_direct_path
 
 _KEYS = str.maketrans("abcdefghijklmnopqrstuvwxyz", "22233344455566677778889999")
 _ECHO_CALLS = 100
 _MOST_TURNS = 3
+_OUTCOMES = "right within 3 turns", "right later", "wrong", "operator", "turns", "seconds"
 
 
 def attendant_of(staff: str, prompts: Path | None = None) -> Task:
@@ -45,7 +49,11 @@ def script(clip: Clip, chance: np.random.Generator, keys: str) -> Callable[[Prom
 
 
 def ring(
-    task: Task, keys: bool = True, echo: bool = False, barges_in: bool = False
+    task: Task,
+    keys: bool = True,
+    echo: bool = False,
+    barges_in: bool = False,
+    in_rooms: bool = False,
 ) -> list[Record]:
     lines = (arguments().dev / "en-names" / "staff.csv").read_text().splitlines()
     surnames = {row[1]: row[0].split()[-1].lower() for row in (n.split(",") for n in lines)}
@@ -54,8 +62,16 @@ def ring(
         chance = np.random.default_rng(number)
         keyed = surnames[clip.slots["extension"]].translate(_KEYS) + "#" if keys else ""
         barge_in_s = chance.uniform(0.2, 1.8) if barges_in else None
-        records.append(converse(task, script(clip, chance, keyed), chance, echo, barge_in_s))
+        reply_to, room = script(clip, chance, keyed), room_of(number) if in_rooms else None
+        records.append(converse(task, reply_to, chance, echo or in_rooms, barge_in_s, room))
     return records
+
+
+def room_of(number: int) -> Floats:
+    """Return one of the real rooms' responses at 8 kHz, from its direct sound, with unit energy."""
+    rooms = dev_set("rooms", WIDE_RATE_HZ)
+    response = resample(from_direct_path(rooms[number % len(rooms)].samples), WIDE_RATE_HZ)
+    return np.asarray(response / np.linalg.norm(response))
 
 
 def callers() -> list[Clip]:
@@ -79,7 +95,7 @@ def delays(name: str, seconds: Sequence[float], limit_ms: int) -> list[object]:
     return [name, len(ms), *quantiles, limit_ms, float(100 * np.mean(ms <= limit_ms))]
 
 
-def echo_alone() -> list[object]:
+def echo_alone(in_rooms: bool) -> list[object]:
     """Both prompts that a silent caller hears name somebody."""
     with tempfile.NamedTemporaryFile("w") as file:
         file.write('greeting = "Colin Jarvis. Athena Marsh. Say a name, such as Josh Dodd."\n')
@@ -87,10 +103,14 @@ def echo_alone() -> list[object]:
         file.flush()
         task = attendant_of("staff.csv", Path(file.name))
     seeds = range(0, _ECHO_CALLS, arguments().every)
-    records = [converse(task, lambda _: None, np.random.default_rng(n), True) for n in seeds]
+    rooms = (room_of(n) if in_rooms else None for n in range(len(seeds)))
+    records = [
+        converse(task, lambda _: None, np.random.default_rng(seed), True, room=room)
+        for seed, room in zip(seeds, rooms, strict=True)
+    ]
     stopped = sum(any(isinstance(e, Speech) for e in record.events) for record in records)
-    dialled = sum(bool(r.call and r.call.outcome == "connected") for r in records)
-    return ["echo alone", len(records), stopped, dialled]
+    offered = sum(any(isinstance(e, Prompt) and e.extension for e in r.events) for r in records)
+    return ["speakerphone" if in_rooms else "line", len(records), stopped, offered]
 
 
 def main() -> None:
@@ -103,8 +123,7 @@ def main() -> None:
             outcomes("barge in, with echo", barging),
             outcomes("ask for somebody unlisted", ring(attendant_of("others.csv"))),
         ]
-        heading = "right within 3 turns", "right later", "wrong", "operator", "turns", "seconds"
-        publish("attendant", ("callers who", "calls", *heading), rows)
+        publish("attendant", ("callers who", "calls", *_OUTCOMES), rows)
         stops = [record.stop_s for record in barging if record.stop_s is not None]
         rows = [
             delays("end of speech to the reply", [s for r in waiting for s in r.reply_s], 400),
@@ -112,8 +131,18 @@ def main() -> None:
         ]
         columns = "times", "median ms", "95th percentile", "aim", "% within it"
         publish("attendant-delay", ("from", *columns), rows)
+    if wanted("attendant-speakerphone"):
+        task = attendant_of("staff.csv")
+        rows = [
+            outcomes("wait, no echo", ring(task)),
+            outcomes("wait, speakerphone", ring(task, in_rooms=True)),
+            outcomes("barge in, no echo", ring(task, barges_in=True)),
+            outcomes("barge in, speakerphone", ring(task, barges_in=True, in_rooms=True)),
+        ]
+        publish("attendant-speakerphone", ("callers who", "calls", *_OUTCOMES), rows)
     if wanted("attendant-echo"):
-        publish("attendant-echo", ("line", "calls", "interrupted", "dialled"), [echo_alone()])
+        rows = [echo_alone(in_rooms) for in_rooms in (False, True)]
+        publish("attendant-echo", ("echo", "calls", "interrupted", "offered somebody"), rows)
 
 
 if __name__ == "__main__":

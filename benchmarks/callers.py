@@ -80,13 +80,17 @@ def converse(
     chance: np.random.Generator,
     echo: bool = False,
     barge_in_s: float | None = None,
+    room: Floats | None = None,
 ) -> Record:
-    """The caller answers half a second after each prompt, or over the greeting at `barge_in_s`."""
+    """The caller answers half a second after each prompt, or over the greeting at `barge_in_s`.
+
+    The echo passes through `room`, an impulse response of unit energy, if one is given.
+    """
     assert task.reception
     record = Record()
     session = answer(task, "call", mock.Mock(publish=record.events.extend, clips=None))
     gain = echo * 10 ** (-chance.uniform(15, 30) / 20)
-    delay = int(chance.uniform(0.02, 0.3) * RATE_HZ)
+    delay = int(chance.uniform(0.02, 0.3 if room is None else 0.7) * RATE_HZ)
     incoming = np.zeros(_LONGEST_SAMPLES, np.float32)
     prompt: Prompt | None = None
     seen = now = sounded = busy_until = prompts = 0
@@ -94,7 +98,8 @@ def converse(
     while audio := session.tick(FRAME_S):
         frame = np.frombuffer(audio, "<i2") / np.float32(32768)
         if frame.any():
-            incoming[now + delay : now + delay + FRAME_SAMPLES] += gain * over_mu_law(frame)
+            back = over_mu_law(frame) if room is None else np.convolve(over_mu_law(frame), room)
+            incoming[now + delay : now + delay + len(back)] += gain * back
             sounded = now + FRAME_SAMPLES
             if speech_end is not None and prompt and now >= speech_end:
                 record.reply_s.append((now - speech_end) / RATE_HZ)

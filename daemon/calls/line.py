@@ -45,6 +45,10 @@ class Line:
             self._unsent = _NOTHING
             self._guard.play(_NOTHING, self._sent - self._head_start)
 
+    def forget_echo(self) -> None:
+        """The caller may have switched to a speakerphone."""
+        self._guard.forget()
+
     def next_frame(self) -> bytes:
         """Return 20 ms of 16-bit audio, silent while a sound is not ready.
 

@@ -203,6 +203,8 @@ class Session:
     def _on_turn(self, turn: Turn) -> None:
         if self._last_action:
             return
+        if self._line and turn.barged_in and not (turn.is_dtmf or turn.result.is_sure()):
+            self._line.forget_echo()  # it may have been our own voice
         if actions := self._flow.on_turn(turn):
             self.perform(actions)
         elif turn.barged_in and self._replays < _MOST_REPLAYS:

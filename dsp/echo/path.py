@@ -56,7 +56,7 @@ def _source(played: Floats, delay_samples: int, samples: int) -> Floats:
 
 def likely_delays(played: Floats, heard: Floats, weights: Floats) -> list[int]:
     """Return the delays, in samples, at which what was played best matches what came back."""
-    size = 1 << (len(played) - 1).bit_length()
+    size = -(-len(played) // 2048) * 2048
     lags = slice(_TAPS, len(played) - heard.size + 1)
     # Differences are flatter in spectrum, so that a vowel's other periods match less well.
     source, back = np.diff(played, prepend=played[:1]), np.diff(heard.ravel(), prepend=heard[0, :1])

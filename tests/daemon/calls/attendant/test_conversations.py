@@ -43,6 +43,7 @@ class Caller:
     def __init__(self, task):
         self.events, self.sent, self.task = [], [], task
         self.session = answer(task, "call", mock.Mock(publish=self.events.extend, clips=None))
+        self.echo = np.r_[np.zeros(7 * FRAME), 0.17]  # the line's impulse response
         self._chance = np.random.default_rng(0)
 
     @property
@@ -53,7 +54,8 @@ class Caller:
         for frame in np.pad(samples, (0, -len(samples) % FRAME)).reshape(-1, FRAME):
             count = len(self.events)
             self.sent.append(np.frombuffer(self.session.tick(0.02) or bytes(320), "<i2") / 32768)
-            echo = 0.17 * self.sent[-8] if len(self.sent) >= 8 else 0
+            played = np.concatenate([np.zeros(len(self.echo)), *self.sent[-40:]])
+            echo = np.convolve(played[-len(self.echo) - FRAME + 1 :], self.echo, "valid")
             hiss = 3e-4 * self._chance.standard_normal(FRAME)
             self.session.hear(pcm(frame + echo + hiss))
             if of(Prompt, self.events[count:]):
@@ -152,6 +154,17 @@ def test_the_echo_of_a_listed_name_is_not_heard(tmp_path):
     caller = Caller(load(directory=STAFF, prompts=prompts))
     assert caller.ending() == ("operator", "9", 0)
     assert not of(Speech, caller.events)
+
+
+@pytest.mark.parametrize(
+    ("turns", "extension"), [([], "9"), ([MILLER], "1290")], ids=["silent", "asks"]
+)
+def test_on_a_speakerphone_it_does_not_hear_itself(office, turns, extension):
+    caller = Caller(office)
+    tail = np.random.default_rng(0).standard_normal(4000) * np.exp(-np.arange(4000) / 580)
+    caller.echo = np.r_[np.zeros(1600), 0.05, 0.09 * tail / np.linalg.norm(tail)]
+    assert caller.reply(*turns)[1:] == (extension, len(turns))
+    assert len(of(Speech, caller.events)) == len(turns)
 
 
 def test_a_phone_that_sends_nothing_in_silence_is_answered(office):

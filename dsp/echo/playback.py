@@ -5,7 +5,7 @@ import numpy as np
 from oido.dsp.arrays import Floats
 
 
-class Tape:
+class PlaybackBuffer:
     def __init__(self, window_samples: int) -> None:
         self.end_sample = 0
         self._window = window_samples
