@@ -86,7 +86,7 @@ def converse(
 
     The echo passes through `room`, an impulse response of unit energy, if one is given.
     """
-    assert task.reception
+    assert task.attendant
     record = Record()
     session = answer(task, "call", mock.Mock(publish=record.events.extend, clips=None))
     gain = echo * 10 ** (-chance.uniform(15, 30) / 20)
@@ -128,7 +128,7 @@ def converse(
         for event in record.events[seen:]:
             if isinstance(event, Prompt):
                 prompt, sounded, prompts = event, now, prompts + 1
-                task.reception.speaker.wait_until_idle()
+                task.attendant.speaker.wait_until_idle()
         seen = len(record.events)
     record.call = next(event for event in record.events if isinstance(event, Call))
     return record

@@ -101,14 +101,14 @@ class MainStream:
         self._expecting_until = time.monotonic() + seconds if task else 0
 
     def status(self) -> Status:
-        fault, reception = self.source.fault, self.task.reception
+        fault, attendant = self.source.fault, self.task.attendant
         return Status(
             stream=MAIN_STREAM,
             time=self._recognizer.time,
             state="no_microphone" if fault else "paused" if self._paused_until else "listening",
             level=_decibels(self._peak_power or self._last_peak_power),
             dropped=self.source.dropped,
-            fault=fault or (reception.speaker.voice.fault if reception else None),
+            fault=fault or (attendant.speaker.voice.fault if attendant else None),
             language=self.task.grammar.model.language_code,
             wake_word=self.task.wake_word,
         )

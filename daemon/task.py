@@ -27,7 +27,7 @@ from oido.errors import GrammarError, OidoError
 from oido.events import MAIN_STREAM
 
 if TYPE_CHECKING:
-    from oido.daemon.reception import Reception
+    from oido.daemon.attendant_resources import AttendantResources
 
 _GUESSES_SHOWN = 30
 
@@ -39,7 +39,7 @@ _log = logging.getLogger("oido")
 class Task:
     settings: Settings
     grammar: Grammar
-    reception: "Reception | None" = None  # with an attendant
+    attendant: "AttendantResources | None" = None  # with an attendant
     revision: str = ""  # of the staff list's files, as they were read
 
     @classmethod
@@ -71,7 +71,7 @@ class Task:
 
     @classmethod
     def load_attendant(cls, settings: Settings, default_grammar: str) -> "Task":
-        from oido.daemon.reception import Reception
+        from oido.daemon.attendant_resources import AttendantResources
         from oido.directory.attendant.grammars import ConversationGrammars
 
         if not (settings.directory and settings.audiosocket):
@@ -80,7 +80,7 @@ class Task:
             raise OidoError(f"the operator's extension must be digits, not {settings.operator!r}")
         task = cls.load(settings, default_grammar, kind=ConversationGrammars, apart=True)
         assert isinstance(task.grammar, ConversationGrammars)
-        return replace(task, reception=Reception.open(settings, task.grammar))
+        return replace(task, attendant=AttendantResources.open(settings, task.grammar))
 
     @property
     def threshold(self) -> float:
@@ -109,14 +109,14 @@ class Task:
 
     def with_staff(self, read: Callable[[], StaffList]) -> "Task":
         """The list is read in the child process too."""
-        settings, reception, model = self.settings, self.reception, self.grammar.model
+        settings, attendant, model = self.settings, self.attendant, self.grammar.model
         options = settings.dictionary, settings.wake_word, settings.any_extension, settings.strict
-        if not reception:
+        if not attendant:
             grammar = in_child(lambda: Grammar(define_staff(read(), model, *options)), model)
             return replace(self, grammar=grammar)
-        kind = type(reception.grammars)
+        kind = type(attendant.grammars)
         grammars = in_child(lambda: kind(define_staff(read(), model, *options)), model)
-        return replace(self, grammar=grammars, reception=reception.open(settings, grammars))
+        return replace(self, grammar=grammars, attendant=attendant.open(settings, grammars))
 
     def without_check(self) -> "Task":
         return replace(self, settings=replace(self.settings, check=None))

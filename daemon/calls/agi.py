@@ -60,7 +60,7 @@ class AgiRequest(Connection):
                 return
             ending = self._ending()
             status, extension = ending.status, ending.extension
-            if self.task.reception and status != "sure":  # even of a call that was lost
+            if self.task.attendant and status != "sure":  # even of a call that was lost
                 status, extension = "operator", self.task.settings.operator
             variables = {
                 "EXT": extension if status in ("sure", "operator") else "",

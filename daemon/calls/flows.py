@@ -15,9 +15,9 @@ _LEAST_NBEST = 5  # for the next best names, after a no
 
 def answer(task: Task, stream: str, publisher: Publisher) -> Session:
     settings, sure = task.settings, task.settings.switchboard.sure
-    if not task.reception:
+    if not task.attendant:
         return Session(HandBack(sure) if settings.agi else Flow(), task, stream, publisher)
-    grammars = task.reception.grammars
+    grammars = task.attendant.grammars
     request = AttendantExpectation(grammars.request, grammars.replies, settings.operator)
     expected = {
         "request": request,
@@ -27,6 +27,6 @@ def answer(task: Task, stream: str, publisher: Publisher) -> Session:
             request, grammar=grammars.spelling, spells=True, wait_s=SPELLING_WAIT_S
         ),
     }
-    flow = Attendant(grammars.replies, task.reception.prompts, settings.operator, sure)
+    flow = Attendant(grammars.replies, task.attendant.prompts, settings.operator, sure)
     settings = replace(settings, check=None, nbest=max(_LEAST_NBEST, settings.nbest or 0))
     return Session(flow, replace(task, settings=settings), stream, publisher, expected)

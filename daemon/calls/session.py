@@ -42,10 +42,10 @@ class Session:
     ) -> None:
         """`grammars` are those that the flow may name; by default the task's, named ""."""
         self.ending: Ending | None = None
-        self.speaks = task.reception is not None
+        self.speaks = task.attendant is not None
         self._flow, self._stream, self._publisher = flow, stream, publisher
         self._grammars = grammars or {"": TaskExpectation(task)}
-        self._line = Line(task.reception.speaker) if task.reception else None
+        self._line = Line(task.attendant.speaker) if task.attendant else None
         self._hearing, self._gaps = Hearing(task, stream, publisher), Gaps()
         self._key_sources, self._keys = KeySources(), DigitCollector()
         self._rate_hz, self._mono, self._resampler = RATE_HZ, Mono(), Resampler(RATE_HZ)

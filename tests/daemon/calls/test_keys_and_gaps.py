@@ -53,7 +53,7 @@ class Phone:
             count = len(self.events)
             self.session.tick(0.02)
             if of(Prompt, self.events[count - 1 :]):
-                self.task.reception.speaker.wait_until_idle()
+                self.task.attendant.speaker.wait_until_idle()
 
     def rung(self, sends=True):
         """Return who is rung without a question, if the caller does nothing more."""
@@ -96,7 +96,7 @@ def test_a_late_digit_continues_a_number_that_seemed_complete(office):
     phone.press("204#")
     last = of(Result, phone.events)[-1]
     assert (last.text, last.reason) == ("3 1 1 2 0 4", "unlisted")
-    assert not office.reception or phone.rung() is None
+    assert not office.attendant or phone.rung() is None
 
 
 FOUR = f"{DIGITS} ( $digit $digit $digit $digit )"

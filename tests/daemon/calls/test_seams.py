@@ -69,7 +69,7 @@ def task():
 def test_a_new_flow_on_a_new_transport(task, caller, ending, prompts):
     events = []
     session = Session(DoorBell(), task, "door", mock.Mock(publish=events.extend))
-    intercom = Intercom(session, task.reception.speaker)
+    intercom = Intercom(session, task.attendant.speaker)
     assert intercom.run(**caller) == ending
     assert [prompt.text for prompt in of(Prompt, events)] == prompts
     assert np.abs(np.frombuffer(intercom.played, "<i2")).max() > 1000
@@ -77,5 +77,5 @@ def test_a_new_flow_on_a_new_transport(task, caller, ending, prompts):
 
 
 def test_the_attendant_on_a_new_transport(task):
-    intercom = Intercom(answer(task, "door", mock.Mock()), task.reception.speaker)
+    intercom = Intercom(answer(task, "door", mock.Mock()), task.attendant.speaker)
     assert intercom.run(keys="311") == Transfer("311", "Ana López")

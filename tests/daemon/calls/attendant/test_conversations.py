@@ -59,7 +59,7 @@ class Caller:
             hiss = 3e-4 * self._chance.standard_normal(FRAME)
             self.session.hear(pcm(frame + echo + hiss))
             if of(Prompt, self.events[count:]):
-                self.task.reception.speaker.wait_until_idle()
+                self.task.attendant.speaker.wait_until_idle()
 
     def wait(self, until):
         while not (until() or self.session.ending):
@@ -175,7 +175,7 @@ def test_a_phone_that_sends_nothing_in_silence_is_answered(office):
     session.hear(pcm(scene(0.1, MILLER)))
     while not session.ending:
         session.tick(0.02)
-        office.reception.speaker.wait_until_idle()
+        office.attendant.speaker.wait_until_idle()
     assert session.ending.extension == "1290"
 
 
@@ -196,7 +196,7 @@ def test_a_voice_that_dies_strands_nobody(espeak, sure, turn, ending):
     caller = Caller(asking_below(load(directory=STAFF), sure))
     espeak.write_text("echo out of memory >&2; exit 1")
     assert caller.reply(turn) == ending
-    assert "out of memory" in caller.task.reception.speaker.voice.fault
+    assert "out of memory" in caller.task.attendant.speaker.voice.fault
 
 
 def test_the_attendant_needs_a_list_and_an_operator_that_can_be_dialled():

@@ -20,9 +20,9 @@ from oido.dialogue.parties import Party
 from oido.dialogue.prompts import Words
 
 
-def reception(directory=STAFF, **settings):
+def attendant(directory=STAFF, **settings):
     settings = Settings(directory=directory, audiosocket="-", **settings)
-    return Task.load_attendant(settings, "extension").reception
+    return Task.load_attendant(settings, "extension").attendant
 
 
 def echoing(speak=lambda text: said("yes")):
@@ -42,7 +42,7 @@ def sounds_of(text, language):
 def test_a_name_is_said_as_the_list_pronounces_it(tmp_path):
     rows = "Siobhan,1,SH IH V AO N\nChevonne,2,SH IH V AO N\nSiobhan,3,S OW"
     (staff := tmp_path / "staff.csv").write_text(f"name,extension,pronunciation\n{rows}")
-    voice = reception(staff).speaker
+    voice = attendant(staff).speaker
     parties = Party("1", "Siobhan"), Party("2", "Chevonne"), Party("3", "Siobhan")
     one, two, three = (voice.sound_of(party).result() for party in parties)
     assert np.array_equal(one, two)
@@ -87,7 +87,7 @@ def test_recordings_take_the_place_of_prompts_and_names(tmp_path):
     tone = np.sin(np.arange(16_000) * 0.2) / 4
     soundfile.write(tmp_path / "Confirm-2.wav", tone, 16_000)
     soundfile.write(tmp_path / "204.flac", tone, 8000)
-    office = reception(recordings=tmp_path)
+    office = attendant(recordings=tmp_path)
     parts = office.prompts.parts("confirm", [Party("204", "Ana García")])
     seconds = [len(office.speaker.sound_of(part).result()) / 8000 for part in parts]
     assert seconds[1:] == pytest.approx([2.04, 1.29], abs=0.03)
@@ -95,25 +95,25 @@ def test_recordings_take_the_place_of_prompts_and_names(tmp_path):
 
 def test_what_is_wrong_with_the_voice_shows_at_the_start(tmp_path, monkeypatch):
     with pytest.raises(OidoError, match="cannot speak as 'nosuchvoice'"):
-        reception(voice="nosuchvoice")
+        attendant(voice="nosuchvoice")
     with pytest.raises(OidoError, match=r"gone\.onnx: no such file"):
-        reception(voice=str(tmp_path / "gone.onnx"))
+        attendant(voice=str(tmp_path / "gone.onnx"))
     (tmp_path / "204.wav").write_text("no sound")
     with pytest.raises(OidoError, match=r"204\.wav"):
-        reception(recordings=tmp_path)
+        attendant(recordings=tmp_path)
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(OidoError, match="install espeak-ng"):
-        reception()
+        attendant()
 
 
 def test_a_reload_keeps_a_piper_voice_until_its_file_changes(tmp_path, monkeypatch):
     piper = mock.Mock(return_value=mock.Mock(alphabet="ipa", speak=lambda text: said("yes")))
     monkeypatch.setattr(synthesisers, "Piper", piper)
     (file := tmp_path / "voice.onnx").write_text("weights")
-    assert reception(voice=str(file)).speaker.voice is reception(voice=str(file)).speaker.voice
+    assert attendant(voice=str(file)).speaker.voice is attendant(voice=str(file)).speaker.voice
     assert piper.call_count == 1
     file.write_text("other weights")
-    reception(voice=str(file))
+    attendant(voice=str(file))
     assert piper.call_count == 2
 
 
@@ -121,14 +121,14 @@ def test_a_reload_keeps_a_piper_voice_until_its_file_changes(tmp_path, monkeypat
 def test_one_bad_start_of_espeak_does_not_stop_the_daemon(espeak, monkeypatch, trouble):
     monkeypatch.setattr(synthesisers, "_TIMEOUT_S", 1.0)
     espeak.write_text(f"rm {espeak}; {trouble}")
-    office = reception()
+    office = attendant()
     assert len(office.speaker.sound_of(*office.prompts.parts("greeting")).result())
     assert office.speaker.voice.fault is None
 
 
 def test_a_voice_that_is_down_at_the_start_is_reported_and_may_come_back(espeak):
     espeak.write_text("kill -9 $$")
-    office = reception()
+    office = attendant()
     office.speaker.wait_until_idle()
     assert "signal 9" in office.speaker.voice.fault
     espeak.unlink()
@@ -137,9 +137,9 @@ def test_a_voice_that_is_down_at_the_start_is_reported_and_may_come_back(espeak)
 
 
 def test_a_reload_keeps_the_prompts_of_a_voice_that_has_died(espeak):
-    reception()
+    attendant()
     espeak.write_text("exit 1")
-    office = reception()
+    office = attendant()
     assert len(office.speaker.sound_of(*office.prompts.parts("greeting")).result())
 
 
@@ -147,7 +147,7 @@ def test_a_reload_keeps_the_prompts_of_a_voice_that_has_died(espeak):
     "OIDO_PIPER" not in os.environ, reason="set OIDO_PIPER to a Piper voice's .onnx"
 )
 def test_piper_says_a_name():
-    sound = reception(voice=os.environ["OIDO_PIPER"]).speaker.sound_of(
+    sound = attendant(voice=os.environ["OIDO_PIPER"]).speaker.sound_of(
         Party("1290", "Robert Miller")
     )
     assert 0.5 < len(sound.result()) / 8000 < 2

@@ -13,7 +13,7 @@ from oido.files.prompts import read_prompts
 
 
 @dataclass(frozen=True)
-class Reception:
+class AttendantResources:
     grammars: ConversationGrammars
     prompts: Prompts
     speaker: Speaker
