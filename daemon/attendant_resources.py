@@ -9,6 +9,7 @@ from oido.daemon.voice.speaker import Speaker
 from oido.daemon.voice.voice import open_voice
 from oido.dialogue.prompts import Prompts
 from oido.directory.attendant.grammars import ConversationGrammars
+from oido.errors import OidoError
 from oido.files.prompts import read_prompts
 
 
@@ -22,7 +23,9 @@ class AttendantResources:
     def open(cls, settings: Settings, grammars: ConversationGrammars) -> Self:
         """A wrong setting of the voice shows now, and not in a call."""
         language = grammars.model.language_code
-        prompts = Prompts(read_prompts(settings.prompts)[language])
+        if language not in (wordings := read_prompts(settings.prompts)):
+            raise OidoError(f"the attendant needs a prompts.toml in the folder of {language!r}")
+        prompts = Prompts(wordings[language])
         fixed, recordings = prompts.fixed_words(), {}
         if settings.recordings:
             labels = {words.label for words in fixed} | grammars.replies.extensions

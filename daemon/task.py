@@ -25,11 +25,13 @@ from oido.directory.waits import RequestWaits
 from oido.directory.waking import WakeInterpreter
 from oido.errors import GrammarError, OidoError
 from oido.events import MAIN_STREAM
+from oido.languages import languages
 
 if TYPE_CHECKING:
     from oido.daemon.attendant_resources import AttendantResources
 
 _GUESSES_SHOWN = 30
+_ANY_LANGUAGE = {"digits": "( $oido.digits )", "extension": f"( {'$oido.digit ' * 4})"}
 
 _Kind = TypeVar("_Kind", bound=Grammar)
 _log = logging.getLogger("oido")
@@ -179,5 +181,8 @@ def compile_grammar(
     name = "nif" if settings.check == "nif" else "digits" if settings.check else default_grammar
     path: Path = settings.grammar or models.FOLDER / f"{model.language_code}-{name}.gram"
     if not (settings.grammar or path.is_file()):
-        raise GrammarError(f"there is no default {name} grammar in this language; give --grammar")
+        if name not in _ANY_LANGUAGE or model.language_code not in languages():
+            advice = "give --grammar"
+            raise GrammarError(f"there is no default {name} grammar in this language; {advice}")
+        return kind(_ANY_LANGUAGE[name], model, dictionary=dictionary)
     return kind.from_file(path, model, dictionary=dictionary)

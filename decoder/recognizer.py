@@ -18,7 +18,7 @@ from oido.dsp.frontend import FrontEnd
 from oido.dsp.resample import RATE_HZ
 from oido.dsp.samples import Mono
 from oido.errors import check_type
-from oido.events import MAIN_STREAM, Event
+from oido.events import MAIN_STREAM, Event, Result
 
 _GRAMMAR_WANTED = "a recogniser needs a Grammar, such as Grammar(text) or Grammar.from_file(path)"
 # Frames scored at once. Those beyond the end of an utterance are scored in vain.
@@ -228,4 +228,6 @@ class Recognizer:
         for event in events:
             self._events += 1
             vars(event).update(seq=self._events, stream=self._stream)  # nobody else has it yet
+            if isinstance(event, Result):
+                vars(event).update(language=self._grammar.model.language_code or None)
         return events

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from oido.errors import OidoError, check_type
 from oido.files.text import read_text
+from oido.models import SHIPPED
 
 FORMAT_VERSION = 1
 MAX_CONFIG_BYTES = 100_000
@@ -149,7 +150,7 @@ def read_config(path: Path) -> Settings:
     if settings.grammar and settings.directory:
         raise OidoError(f"{path}: give a grammar or a directory, not both")
     model, source = settings.model, settings.input
-    model = model.lower() if model.lower() in ("en", "es") else str(path.parent / _at_home(model))
+    model = model.lower() if model.lower() in SHIPPED else str(path.parent / _at_home(model))
     if source and not re.fullmatch("-|none|mic(:.*)?", source, re.IGNORECASE):
         source = str(path.parent / _at_home(source))
     if (voice := settings.voice) and voice.lower().endswith(".onnx"):

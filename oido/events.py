@@ -109,6 +109,7 @@ class Result(Event):
     reason: str | None = None
     decision: str = ""
     rule: str | None = None
+    language: str | None = None  # the code of the model's, in which `text` is to be read
 
     def __post_init__(self) -> None:
         if self.decision:

@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 from oido import config
@@ -18,7 +19,7 @@ from oido.dialogue.prompts import Prompts
 from oido.errors import OidoError
 from oido.events import MAIN_STREAM, Event, Result, Speech, Status
 from oido.files.prompts import Wordings, read_prompts
-from oido.languages import language
+from oido.languages import DEFAULT_LANGUAGE, language
 
 _STALE_S = 10.0
 _OVERLAP_S = 0.75  # speech this soon after a prompt may have begun during it
@@ -44,7 +45,7 @@ class Switchboard:
         self._playback: voice.Playback | None = None
         self._barged_in = self._doubts_echo = False
         self._dialogue = MicrophoneDialogue(settings.sure)
-        self._language = "en"
+        self._language = DEFAULT_LANGUAGE
         self._deadline = 0.0  # for the answer to a question
         self._expecting = False  # the daemon is listening for an answer
         self._heard_out = 0.0  # by when an answer that has begun must end
@@ -89,7 +90,9 @@ class Switchboard:
                     early = event.run == run and start_s < resumed_s + _OVERLAP_S
                     # If our own voice cut us off, it would do so again at every "please repeat".
                     self._doubts_echo |= self._barged_in and not event.accepted
-                    move = self._dialogue.hear(event, spoke_over_prompt=early)
+                    # An older daemon names its language only in its status.
+                    result = replace(event, language=event.language or self._language)
+                    move = self._dialogue.hear(result, spoke_over_prompt=early)
                     # A question that a mere noise has cut off is asked again.
                     self._make(move or (self._dialogue.question if self._barged_in else None))
 

@@ -16,6 +16,7 @@ from oido.decoder import Recognizer
 from oido.directory.learnt import Learnt, read_learnt, write_learnt
 from oido.directory.lists.staff import parse_staff, read_staff
 from oido.errors import OidoError
+from oido.models import SHIPPED
 
 MAX_TRIALS = 4
 _TRIAL_IDLE_S = 10.0
@@ -76,7 +77,7 @@ class Administration:
         task = self._main.task
         settings, path = task.settings, task.settings.directory
         revision = revision_of(path)
-        is_shipped = settings.model in ("en", "es")
+        is_shipped = settings.model in SHIPPED
         voice_is_a_file = settings.voice and settings.voice.lower().endswith(".onnx")
         return {
             "model": settings.model if is_shipped else _absolute(settings.model),

@@ -9,6 +9,7 @@ from typing import Any
 from oido.cli.common_arguments import add_microphone, ranged
 from oido.cli.model_arguments import add_enroll, add_matcher, add_train
 from oido.config import RANGES, Switchboard, Waits
+from oido.models import SHIPPED
 
 _Parser = argparse.ArgumentParser
 
@@ -64,7 +65,9 @@ def _switch(parser: _Parser, flag: str, summary: str) -> None:
 
 
 def _model(parser: _Parser) -> None:
-    parser.add_argument("--model", metavar="M", help="en (default), es, or a model file")
+    parser.add_argument(
+        "--model", metavar="M", help=f"{', '.join(SHIPPED)} or a model file (default en)"
+    )
 
 
 def _language(parser: _Parser, default: str, directory: bool = True) -> None:

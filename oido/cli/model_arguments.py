@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from oido.cli.common_arguments import add_microphone, ranged
+from oido.languages import languages
 
 _Parser = argparse.ArgumentParser
 
@@ -19,7 +20,7 @@ def add_enroll(parser: _Parser) -> None:
     add_microphone(parser)
     add("--remove", nargs="+", metavar="WORD", help="forget these words")
     add("--feed-back", nargs=2, metavar=("FILE", "TEXT"), help="add a confirmed recognition")
-    add("--language", choices=("en", "es"), help="of number rules and directories (default en)")
+    add("--language", choices=[*languages()], help="of number rules and directories (default en)")
     add("--distance", choices=("cepstral", "itakura"), help="dtw: default cepstral")
     add("--condense", action=argparse.BooleanOptionalAction, help="dtw: keep only needed templates")
     add("--state-share", type=ranged(float, 0.05, 1), metavar="S", help="ecgi: prune to this share")
@@ -44,7 +45,11 @@ def add_train(parser: _Parser) -> None:
     add = parser.add_argument
     add("corpora", nargs="+", type=Path, metavar="CORPUS", help="a manifest, its folder, or an MLF")
     add("--out", type=Path, required=True, metavar="MODEL", help="the file to write")
-    add("--language", default="en", help="en (default), es, or another name with --dictionary")
+    add(
+        "--language",
+        default="en",
+        help="a code (default en); one without a shipped lexicon needs --dictionary",
+    )
     add("--dictionary", type=Path, metavar="F", help="pronunciations, kept in the model")
     add("--work", type=Path, metavar="FOLDER", help="for caches and resuming (default: MODEL.work)")
     add(

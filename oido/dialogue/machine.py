@@ -91,7 +91,7 @@ class Dialogue:
         if question and question.kind == "which" and result.slots.get("department"):
             wanted = result.slots["department"]
             parties = tuple(p for p in question.parties if p.department == wanted) or parties
-        corrects = answers.starts_with_no(result.text) and bool(parties)
+        corrects = answers.starts_with_no(result) and bool(parties)
         if question and corrects and question.kind != "which":
             self._refused |= {party.extension for party in question.parties}
             question = None
@@ -124,7 +124,7 @@ class Dialogue:
             return False
         named = [party.extension for guess in guesses[:1] for party in guess]
         names_them = named == [question.parties[0].extension]
-        return answers.starts_with_no(result.text) or (names_them and result.reason == "no_request")
+        return answers.starts_with_no(result) or (names_them and result.reason == "no_request")
 
     def _not_refused(self, parties: Parties) -> Parties:
         return tuple(party for party in parties if party.extension not in self._refused)

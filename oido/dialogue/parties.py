@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from oido.events import Result
-from oido.languages import languages
+from oido.languages import DEFAULT_LANGUAGE, numbers_of
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,11 @@ def parties_in(result: Result) -> tuple[Party, ...]:
     if result.accepted and "extension" in result.slots:
         found = [result.slots]
     elif result.accepted:
-        words, known = result.text.split(), (each.numbers for each in languages().values())
-        found = [{"extension": n.digits_of(words)} for n in known if all(map(n.is_word, words))][:1]
+        words = result.text.split()
+        numbers = numbers_of(result.language or DEFAULT_LANGUAGE, words)
+        found = (
+            [{"extension": numbers.digits_of(words)}] if all(map(numbers.is_word, words)) else []
+        )
     return parties_of(found)
 
 

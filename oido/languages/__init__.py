@@ -14,6 +14,8 @@ from oido.errors import OidoError
 from oido.languages.numbers import Numbers
 from oido.languages.tables import Answers, Letters, NameRules, Wording
 
+DEFAULT_LANGUAGE = "en"  # where nothing says which
+
 _Table = TypeVar("_Table")
 _NUMERALS_ONLY = Numbers()
 
@@ -35,7 +37,7 @@ class Language:
 
     @cached_property
     def answers(self) -> Answers:
-        return self.read("answers", Answers)
+        return self.read("answers", Answers, optional=True)
 
     @cached_property
     def names(self) -> NameRules:

@@ -30,7 +30,9 @@ class Wording:
 class Answers:
     """answers.toml: what callers say to a question."""
 
-    phrases: dict[str, str]  # for "yes", "no", "thanks" and "operator"
+    phrases: dict[str, str] = field(
+        default_factory=dict
+    )  # for "yes", "no", "thanks" and "operator"
     corrections: str = ""  # between a no and the right name
     before_department: str = ""
     # Yes-or-no grammars for a daemon without a staff list. The first that its model can say is
