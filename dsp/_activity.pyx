@@ -5,12 +5,11 @@
 from libc.math cimport INFINITY, sqrt
 
 cpdef enum:
-    HANGOVER_FRAMES = 10  # for which a sound is still called loud once it is over
+    HANGOVER_FRAMES = 3  # for which a sound is still called loud once it is over
 
 cdef enum:
     BLOCK_FRAMES = 10
     MEMORY_BLOCKS = 15
-    FRICATIVE_FRAMES = 3
 
 # Mean magnitudes, on a full scale of 1. Under half a step of 16-bit audio there is no signal.
 cdef double LEAST_BACKGROUND = 0.25 / 32768
@@ -31,15 +30,15 @@ cdef class ActivityDetector:
 
     cdef double blocks[MEMORY_BLOCKS][3]  # magnitude, emphasised magnitude, hiss threshold
     cdef double sums[4]  # of the open block: both magnitudes, crossings and their squares
-    cdef double plain, emphasised, hiss_crossings, last_ratio
-    cdef int block_frames, next_block, hissing_frames, hangover_frames
+    cdef double plain, emphasised, hiss_crossings
+    cdef int block_frames, next_block, quiet_frames
 
     def __init__(self):
         cdef int block
         for block in range(MEMORY_BLOCKS):
             self.blocks[block][0] = self.blocks[block][1] = INFINITY
         self.plain = self.emphasised = LEAST_BACKGROUND
-        self.hiss_crossings = INFINITY
+        self.hiss_crossings, self.quiet_frames = INFINITY, HANGOVER_FRAMES + 1
 
     def push(self, const float[:, :] frames):
         """Return a byte for each frame: 1 if it is loud."""
@@ -47,26 +46,23 @@ cdef class ActivityDetector:
             raise ValueError("a frame starts with two magnitudes and its crossings")
         cdef bytearray loud = bytearray(frames.shape[0])
         cdef Py_ssize_t row
+        cdef bint is_loud
         for row in range(frames.shape[0]):
-            loud[row] = self.decide(frames[row, 0], frames[row, 1], frames[row, 2])
+            # Apart, because Cython may evaluate what is stored in a bytearray several times.
+            is_loud = self.decide(frames[row, 0], frames[row, 1], frames[row, 2])
+            loud[row] = is_loud
             self.learn(frames[row, 0], frames[row, 1], frames[row, 2])
         return loud
 
     cdef bint decide(self, double plain, double emphasised, double crossings) noexcept:
         cdef double ratio = max(plain / self.plain, emphasised / self.emphasised)
-        # Two frames in a row, so that the flutter of noise does not count.
-        cdef double sustained = min(ratio, self.last_ratio)
-        self.last_ratio = ratio
-        if ratio > LOWER_RATIO and crossings > self.hiss_crossings:
-            self.hissing_frames += 1
-        else:
-            self.hissing_frames = 0
-        if (sustained > (LOWER_RATIO if self.hangover_frames else UPPER_RATIO)
-                or self.hissing_frames >= FRICATIVE_FRAMES):
-            self.hangover_frames = HANGOVER_FRAMES
-        elif self.hangover_frames:
-            self.hangover_frames -= 1
-        return self.hangover_frames > 0
+        # A sound goes on, and a fricative starts, at the lower threshold.
+        cdef bint is_eased = self.quiet_frames < HANGOVER_FRAMES or crossings > self.hiss_crossings
+        if ratio > (LOWER_RATIO if is_eased else UPPER_RATIO):
+            self.quiet_frames = 0
+        elif self.quiet_frames <= HANGOVER_FRAMES:
+            self.quiet_frames += 1
+        return self.quiet_frames <= HANGOVER_FRAMES
 
     cdef void learn(self, double plain, double emphasised, double crossings) noexcept:
         cdef double *sums = self.sums

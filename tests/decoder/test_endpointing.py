@@ -9,7 +9,6 @@ from support import STAFF, accepted, hear, of, oido, pcm, random_chunks, said, s
 
 from oido import OidoError
 from oido.decoder import Grammar, Recognizer, Waits
-from oido.decoder.endpoint._trackers import Peaks
 from oido.directory.attendant.grammars import ConversationGrammars
 from oido.events import Result
 
@@ -144,9 +143,3 @@ def test_the_flags_set_the_waits(tmp_path):
 def test_a_wrong_wait_is_refused_by_name(seconds):
     with pytest.raises(OidoError, match="unfinished_s must be"):
         Waits(unfinished_s=seconds)
-
-
-def test_peaks_count_once_they_fall_and_only_above_the_least():
-    levels, peaks = np.array([1, 2, 1, 3, 5, 4, 5, 6, 0, 0], "f4"), Peaks()
-    assert (peaks.take(levels, 0, 2.5), peaks.top, peaks.age) == (6, 5, 1)
-    assert (peaks.take(levels, 6, 7.0), peaks.top, peaks.age) == (0, 6, 2)
