@@ -2,30 +2,36 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Literal
 
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.decoder.lexicon.spanish import pronounce_spanish
+from oido.languages import languages
 
 Alphabet = Literal["espeak", "ipa"]
-
-
-def _table(entries: str) -> dict[str, dict[str, str]]:
-    rows = map(str.split, entries.split(","))
-    return {phone: {"espeak": espeak, "ipa": ipa} for phone, espeak, ipa in rows}
-
-
-# Each is the recogniser's phone, espeak-ng's name for it, and the IPA.
-_ENGLISH = """AA A: ɑː, AE a æ, AH V ʌ, AX @ ə, AO O: ɔː, AW aU aʊ, AY aI aɪ, EH E ɛ, ER 3: ɜː,
-    EY eI eɪ, IH I ɪ, IY i: iː, OW oU oʊ, OY OI ɔɪ, UH U ʊ, UW u: uː, B b b, CH tS tʃ, D d d,
-    DH D ð, F f f, G g ɡ, HH h h, JH dZ dʒ, K k k, L l l, M m m, N n n, NG N ŋ, P p p, R r ɹ,
-    S s s, SH S ʃ, T t t, TH T θ, V v v, W w w, Y j j, Z z z, ZH Z ʒ"""  # noqa: RUF001
-_SPANISH = """a a a, e e e, i i i, o o o, u u u, j j j, w w w, p p p, t t t, k k k, b b b, d d d,
-    g g ɡ, f f f, z T θ, s s s, x x x, c tS tʃ, m m m, n n n, h n^ ɲ, l l l, H l^ ʎ, r ** ɾ,
-    @ R2 r, y J^ ʝ"""  # noqa: RUF001
-_PHONEMES = {"en": _table(_ENGLISH), "es": _table(_SPANISH)}
 _STRESS = {"espeak": "'", "ipa": "\u02c8"}
-_WEAK_VOWELS = "AH", "IH", "ER"
+
+
+@dataclass(frozen=True, kw_only=True)
+class VoiceRules:
+    """A language's voice.toml. Without one, names are read as they are written."""
+
+    espeak_voice: str = ""  # by default the language's code
+    # For each phone of the recogniser: espeak-ng's name for it, and the IPA.
+    phonemes: dict[str, list[str]] = field(default_factory=dict)
+    unstressed: dict[str, str] = field(default_factory=dict)  # what a vowel then becomes
+    vowels: str = ""  # the first letters of those phones
+    # The stress is guessed to lie on the first vowel that is not weak, or else, given the final
+    # phones after which it lies one before the last, on the last.
+    weak_vowels: list[str] = field(default_factory=list)
+    stress_before_last_if_ends_in: str = ""
+
+
+@cache
+def voice_rules(language: str) -> VoiceRules:
+    return languages()[language].read("voice", VoiceRules, optional=True)
 
 
 def as_text(text: str) -> str:
@@ -38,25 +44,26 @@ def as_spoken(words: Sequence[tuple[str, Pronunciation]], language: str, alphabe
 
 
 def _word(text: str, phones: Pronunciation, language: str, alphabet: Alphabet) -> str:
-    table = _PHONEMES[language]
+    rules, column = voice_rules(language), 0 if alphabet == "espeak" else 1
+    table = rules.phonemes
     # Spanish spelling gives the stress as well, which the recogniser's phones do not.
     is_as_spelt = language == "es" and [phones] == pronounce_spanish(text.lower())[:1]
     if is_as_spelt or not phones or not all(phone in table for phone in phones):
         return as_text(text)
-    stressed = _stressed(phones, language)
+    stressed = _stressed(phones, rules)
     sounds = [
-        _STRESS[alphabet] + table[phone][alphabet]
+        _STRESS[alphabet] + table[phone][column]
         if index == stressed
-        else table["AX" if phone == "AH" else phone][alphabet]
+        else table[rules.unstressed.get(phone, phone)][column]
         for index, phone in enumerate(phones)
     ]
     return f"[[{('|' if alphabet == 'espeak' else '').join(sounds)}]]"
 
 
-def _stressed(phones: Pronunciation, language: str) -> int:
-    """A guess: in English the first full vowel, and in Spanish by the usual rule."""
-    vowels = [i for i, phone in enumerate(phones) if phone[0] in "AEIOUaeiou"] or [-1]
-    if language == "es":
-        return vowels[-2:][0] if phones[-1] in "aeiouns" else vowels[-1]
-    full = (i for i in vowels[:-1] if phones[i] not in _WEAK_VOWELS)
+def _stressed(phones: Pronunciation, rules: VoiceRules) -> int:
+    """Return the index of the phone that is guessed to bear the stress."""
+    vowels = [i for i, phone in enumerate(phones) if phone[0] in rules.vowels] or [-1]
+    if endings := rules.stress_before_last_if_ends_in:
+        return vowels[-2:][0] if phones[-1] in endings else vowels[-1]
+    full = (i for i in vowels[:-1] if phones[i] not in rules.weak_vowels)
     return next(full, vowels[0])

@@ -10,14 +10,13 @@ from typing import Protocol
 
 import numpy as np
 
-from oido.daemon.voice.phonemes import Alphabet
+from oido.daemon.voice.phonemes import Alphabet, voice_rules
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import resample
 from oido.dsp.samples import Mono
 from oido.errors import OidoError
 
 _TIMEOUT_S = 5.0
-_USUAL_VOICES = {"en": "en-us", "es": "es"}
 
 
 class PassingError(OidoError):
@@ -38,7 +37,7 @@ def open_synthesiser(voice: str | None, language: str) -> Synthesiser:
     """`voice` is one of espeak-ng's, or the .onnx file of one of Piper's."""
     if voice and voice.lower().endswith(".onnx"):
         return Piper(Path(voice))
-    return Espeak(voice or _USUAL_VOICES[language])
+    return Espeak(voice or voice_rules(language).espeak_voice or language)
 
 
 def version_of(voice: str | None) -> object:
