@@ -10,9 +10,11 @@ _KEYS = "123A", "456B", "789C", "*0#D"
 _BLOCK_SAMPLES = RATE_HZ // 100
 _ON_BLOCKS = _OFF_BLOCKS = 3  # the whole blocks in the shortest tone or pause, of 40 ms
 _LEAST_POWER = 10 ** (-42 / 10)
-_LEAST_SHARE = 0.8  # of the power, that the two tones must have
-_MOST_TWIST = 10 ** (10 / 10)  # of one tone's power over the other's
-_TOLERANCE = 0.025  # of a frequency; 1.5% must be taken, and 3.5% refused
+# The share of the power that the two tones must have. Two harmonics of a voice may have most of
+# it for a moment, but they do not stay steady; so a key beside noise or echo needs longer.
+_LEAST_SHARE, _LEAST_BRIEF_SHARE, _STEADY_BLOCKS = 0.85, 0.96, 6
+_MOST_TWIST, _MOST_REVERSE_TWIST = 10 ** (10 / 10), 10 ** (6 / 10)  # row over column, and back
+_TOLERANCE = 0.021  # of a frequency; 1.5% must be taken, and 3.5% refused
 _FADED = 10 ** (-10 / 10)
 _FFT_SAMPLES = 4096
 
@@ -61,13 +63,19 @@ class ToneDetector:
                 self._misses = 0 if fits else self._misses + 1
                 self._key_power *= self._misses < _OFF_BLOCKS
                 continue
-            self._run = [*self._run[1 - _ON_BLOCKS :], blocks[index]] if fits else []
-            if len(self._run) == _ON_BLOCKS and (key := _key_in(np.concatenate(self._run))):
+            self._run = [*self._run[1 - _STEADY_BLOCKS :], blocks[index]] if fits else []
+            if len(self._run) >= _ON_BLOCKS and (key := self._key_in_run()):
                 keys, self._run, self._key_power, self._misses = keys + key, [], power, 0
         return keys
 
+    def _key_in_run(self) -> str:
+        key = _key_in(np.concatenate(self._run[-_ON_BLOCKS:]), _LEAST_BRIEF_SHARE)
+        if key or len(self._run) < _STEADY_BLOCKS:
+            return key
+        return _key_in(np.concatenate(self._run), _LEAST_SHARE)
 
-def _key_in(samples: Floats) -> str:
+
+def _key_in(samples: Floats, least_share: float) -> str:
     """Return the key whose two steady tones make up the samples, or ""."""
     spectrum = np.abs(np.fft.rfft(samples, _FFT_SAMPLES))
     bin_hz, places, peaks_hz = RATE_HZ / _FFT_SAMPLES, [], []
@@ -80,7 +88,7 @@ def _key_in(samples: Floats) -> str:
         places.append(int(errors.argmin()))
     tones = _sinusoids(np.array(peaks_hz), len(samples))
     weights = np.linalg.solve(tones.T @ tones, samples @ tones)
-    powers = np.square(weights).reshape(2, 2).sum(axis=0) / 2
-    is_pure = powers.sum() * len(samples) > _LEAST_SHARE * (samples @ samples)
-    is_level = powers.max() < _MOST_TWIST * powers.min()
+    row, column = np.square(weights).reshape(2, 2).sum(axis=0) / 2
+    is_pure = (row + column) * len(samples) > least_share * (samples @ samples)
+    is_level = row < _MOST_TWIST * column and column < _MOST_REVERSE_TWIST * row
     return _KEYS[places[0]][places[1]] if is_pure and is_level else ""

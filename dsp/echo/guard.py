@@ -261,12 +261,12 @@ class EchoGuard:
     def _pass_on_from_onset(self) -> list[Floats]:
         least = self._voice_power()
         first = next(index for index, frame in enumerate(self._held) if frame.own_power > least)
-        if self._envelope and self._frame < self._doubt_until:
-            # A sound that rose out of quiet before it is the same voice, at first taken for echo.
-            loud = [frame.power > least for frame in self._held]
-            first = next(
-                (index for index in range(1, first) if loud[index] > loud[index - 1]), first
-            )
+        powers = [frame.power for frame in self._held]
+        is_as_loud = _MARGIN * max(powers[:first], default=0) > max(powers[first:])
+        if is_as_loud and self._frame < self._doubt_until:
+            # Such a sound, which rose out of quiet, is the same voice: it was taken for echo.
+            rises = (i for i in range(1, first) if powers[i] > least >= powers[i - 1])
+            first = next(rises, first)
         earlier = self._pass_on(max(0, first - _VOICE_FRAMES))
         return earlier + self._pass_on(len(self._held), as_voice=True)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 from audiosocket import tones
-from support import AUDIO, random_chunks
+from support import AUDIO, random_chunks, said
 
 from oido.dsp.dtmf import ToneDetector
 
@@ -39,6 +39,18 @@ def test_each_key_is_found_once(how, lead):
 )
 def test_other_tones_are_no_keys(how):
     assert keys_in(tones(ALL, **how)) == ""
+
+
+def test_keys_are_found_over_the_echo_of_a_prompt():
+    keys = tones("2041", on_s=0.1)
+    echo = np.resize(said("what a lovely morning"), len(keys))
+    assert keys_in(keys + 0.025 * echo / echo.std()) == "2041"
+
+
+def test_two_harmonics_of_a_gliding_voice_are_no_key():
+    phases = 2 * np.pi * np.cumsum(np.linspace(215, 255, 1600)) / 8000
+    harmonics = {1: 0.04, 2: 0.03, 3: 0.1, 5: 0.08}
+    assert keys_in(sum(size * np.sin(n * phases) for n, size in harmonics.items())) == ""
 
 
 def test_a_short_break_does_not_make_two_keys():
