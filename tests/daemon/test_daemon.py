@@ -40,7 +40,8 @@ WIRE_KEYS = {
     "speech": {"utterance", "start"},
     "partial": {"utterance", "text"},
     "word": {"utterance", "word", "start", "end"},
-    "result": {"utterance", "text", "accepted", "confidence", "words", "nbest", "slots"},
+    "result": {"utterance", "text", "accepted", "confidence", "words", "nbest", "slots"}
+    | {"decision", "language"},
     "status": {"state", "level", "dropped", "language"},
 }
 
@@ -216,7 +217,7 @@ def test_the_tail_of_a_number_is_not_accepted(serve, tmp_path, how):
             daemon.send_signal(signal.SIGHUP)
             assert b"reloaded" in daemon.stderr.readline()
         else:
-            control.request(how, grammar=loop)
+            control.request(how, **({"grammar": loop} if how == "set_grammar" else {}))
         daemon.stdin.write(data[12_000:])
         assert accepted(until(Result, subscriber, text="six")) == ["six"]
 
@@ -301,7 +302,7 @@ def test_control_without_a_daemon():
 def test_a_pause_or_a_question_runs_out_by_itself(serve, op):
     daemon = serve()
     with Subscriber() as subscriber:
-        Control().request(op, grammar="yes | no", seconds=0.2)
+        Control().request(op, seconds=0.2, **({"grammar": "yes | no"} if op == "expect" else {}))
         time.sleep(0.3)
         daemon.stdin.write(CALL)
         assert accepted(until(Result, subscriber)) == [EXTENSION]
