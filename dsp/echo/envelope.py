@@ -16,8 +16,9 @@ _DECAY = 10 ** (-1.1 / 10)  # in a frame: a reverberation time of 1.1 s
 _TAIL_FRAMES = 36
 _MEAN_FRAMES = 10  # over which what is played and what is heard are compared
 _TELLING_POWER = 10 ** (-32 / 10)  # of a prompt that is loud enough to test a delay
-_RECOVERY = 1.02  # of a delay's least gain in each frame, so that a lost packet is forgotten
-_TESTS_TO_LEAD = 15  # frames, before a delay can put others out
+_TESTED_EVERY_FRAMES = 3
+_RECOVERY = 1.06  # of a delay's least gain at each test, so that a lost packet is forgotten
+_TESTS_TO_LEAD = 5  # before a delay can put others out
 _RIVAL_SHARE = 0.25  # of the leader's least gain, under which a delay is out
 _EARLIER_FRAMES = 6  # a room's echo matches best a little after its direct sound
 # A band's gain is at most all of these: a constant; so much over its delay's least gain; and,
@@ -73,6 +74,8 @@ class EchoEnvelope:
     def hear(self, frame: int, power: float) -> None:
         """Take the power that is left of each frame in turn."""
         self._heard_powers.append(power)
+        if frame % _TESTED_EVERY_FRAMES:
+            return
         end = frame + self._lead + 1
         inverses = self._rows(self._inverses, end - self._delays, end)
         gains = np.minimum(_RECOVERY * self._least_gains, sum(self._heard_powers) * inverses)

@@ -151,7 +151,8 @@ class EchoGuard:
         if envelope := self._envelope:
             envelope.hear(self._frame - 1, power)
             is_doubted = len(self._held) > _HELD_FRAMES + 1 and not self._frame % _VOICE_FRAMES
-            self._weigh(len(self._held) if is_doubted else 1)
+            if is_doubted or power > _MARGIN * self._noise.power:
+                self._weigh(len(self._held) if is_doubted else 1)
             if self._frame == self._echo_until - 1:  # but a room may go on ringing
                 self._echo_until += self._may_be_echo(self._noise.power)
         return self._decide(power)

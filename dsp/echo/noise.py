@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 _KEPT_FRAMES, _RENEWED_FRAMES = 100, 8
 _LEAST_POWER = 10 ** (-70 / 10)
+_RISE = 1.5  # a smaller one is the noise's own doing
 
 
 class NoiseFloor:
@@ -19,7 +20,7 @@ class NoiseFloor:
         while lows and lows[-1][1] >= power:
             lows.pop()
         lows.append((frame, power))
-        if lows[0][0] <= oldest and may_be_echo(lows[1][1]):
+        if lows[0][0] <= oldest and lows[1][1] > _RISE * lows[0][1] and may_be_echo(lows[1][1]):
             lows[0] = oldest + _RENEWED_FRAMES, lows[0][1]
         while lows[0][0] <= oldest:
             lows.popleft()
