@@ -1,11 +1,11 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-"""The two forward-backward passes of criterion.py, each over one excerpt. It checks the sizes."""
+"""The training's loops over time: two forward-backward passes, and the blocks' filters."""
 
 import numpy as np
 
 cdef float LEAK = 1e-5  # from any state to any other, so that every sequence is possible
-cdef float NEGLIGIBLE = 1e-6
+cdef float NEGLIGIBLE = 3e-5
 
 
 def occupy_all(const float[:, ::1] likelihoods, const float[::1] priors, const int[::1] firsts,
@@ -85,3 +85,38 @@ def occupy_labelled(const float[:, ::1] likelihoods, const int[::1] labels, cons
             shares[t, states[run]] += backward[t, run] * forward[t + 1, run]
             backward[t, run] *= likelihoods[t, states[run]]
     return result
+
+
+def filter_steps(const float[:, ::1] steps, const float[:, ::1] taps, const long[::1] ages,
+                 Py_ssize_t spacing):
+    """Return steps by channels. The last tap is the present; none reaches past a step's age."""
+    result = np.zeros((steps.shape[0], steps.shape[1]), np.float32)
+    cdef float[:, ::1] filtered = result
+    cdef Py_ssize_t t, back, last = taps.shape[0] - 1
+    for t in range(steps.shape[0]):
+        for back in range(last + 1):
+            if back * spacing <= min(t, ages[t]):
+                add_product(&filtered[t, 0], &taps[last - back, 0], &steps[t - back * spacing, 0],
+                            steps.shape[1])
+    return result
+
+
+def filter_gradients(const float[:, ::1] steps, const float[:, ::1] taps, const long[::1] ages,
+                     Py_ssize_t spacing, const float[:, ::1] gradient):
+    """Given the gradient of `filter_steps`' result, return those of its steps and its taps."""
+    results = [np.zeros_like(steps), np.zeros_like(taps)]
+    cdef float[:, ::1] of_steps = results[0], of_taps = results[1]
+    cdef Py_ssize_t t, back, source, last = taps.shape[0] - 1, width = steps.shape[1]
+    for t in range(steps.shape[0]):
+        for back in range(last + 1):
+            if back * spacing <= min(t, ages[t]):
+                source = t - back * spacing
+                add_product(&of_steps[source, 0], &taps[last - back, 0], &gradient[t, 0], width)
+                add_product(&of_taps[last - back, 0], &steps[source, 0], &gradient[t, 0], width)
+    return results
+
+
+cdef inline void add_product(float *sums, const float *a, const float *b, Py_ssize_t count) noexcept:
+    cdef Py_ssize_t i
+    for i in range(count):
+        sums[i] += a[i] * b[i]

@@ -35,7 +35,6 @@ _DECAYING_SHARE = 0.7
 _COUNTED_BATCHES = 120  # for the criterion's statistics
 _HELD_OUT_BATCHES = 24
 _BATCHES_PER_CHECKPOINT = 400
-_COMPILED_FROM_HOURS = 10  # compiling takes a minute and saves a tenth
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ def train_network(
     sample = [batches[total + n] for n in range(min(_COUNTED_BATCHES, 1 + total // 4))]
     unseen = Batches(held_out, surroundings, prior_shape, steps, seed=0)
     test_batches = [unseen[n] for n in range(min(_HELD_OUT_BATCHES, 1 + total // 20))]
-    learner = _Learner(models, sample, course.hours >= _COMPILED_FROM_HOURS)
+    learner = _Learner(models, sample)
     learner.network.average_statistics_over(total // 10)
     done = learner.resume(course.checkpoint) if course.checkpoint.exists() else 0
 
@@ -120,7 +119,7 @@ def _prior_shape(tasks: Sequence[Task]) -> np.ndarray:
 
 
 class _Learner:
-    def __init__(self, models: Sequence[PhoneModel], sample: list[Batch], compiled: bool) -> None:
+    def __init__(self, models: Sequence[PhoneModel], sample: list[Batch]) -> None:
         taught = all(isinstance(model.acoustics, NeuralNet) for model in models)
         self.phone_sets = [m.phones if taught else network_phones(m.phones) for m in models]
         self._criteria = [
@@ -131,7 +130,6 @@ class _Learner:
         if taught:
             log_priors = [criterion.log_priors for criterion in self._criteria]
             adopt(network, [model.acoustics.arrays for model in models], log_priors, sample[0])
-        self._trunk = torch.compile(network) if compiled else network
         matrices = network.hidden_matrices()
         others = [p for p in network.parameters() if not any(p is matrix for matrix in matrices)]
         self._optimisers: list[torch.optim.Optimizer] = [
@@ -145,7 +143,7 @@ class _Learner:
         # Without its cache off, autocast would go on using the weights of the first step.
         autocast = torch.autocast("cpu", enabled=_has_bfloat16(), cache_enabled=False)
         with autocast:
-            last = self._trunk(torch.from_numpy(batch.features), torch.from_numpy(batch.ages))
+            last = self.network(torch.from_numpy(batch.features), torch.from_numpy(batch.ages))
         logits, gradients, entropy = [], [], 0.0
         for task, criterion in enumerate(self._criteria):
             with autocast:

@@ -4,7 +4,7 @@ Every layer is causal and starts from zeros, as in a stream; look-ahead is a del
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor, nn
@@ -12,6 +12,7 @@ from torch.nn import functional
 
 from oido.decoder.lexicon.phones import PhoneSet
 from oido.dsp.foreground import CHANNELS
+from oido.training.neural._sequence import filter_gradients, filter_steps
 
 
 class BlockShape(NamedTuple):
@@ -51,6 +52,21 @@ _KIN = {
 }  # fmt: skip
 
 
+class _Filter(torch.autograd.Function):
+    """Filters each channel over the steps of its own excerpt."""
+
+    @staticmethod
+    def forward(context: Any, steps: Tensor, taps: Tensor, ages: Tensor, spacing: int) -> Tensor:
+        arrays = steps.detach().float().numpy(), taps.detach().numpy(), ages.numpy().ravel()
+        context.arguments = *arrays, spacing
+        return torch.from_numpy(filter_steps(*context.arguments))
+
+    @staticmethod
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
+        found = filter_gradients(*context.arguments, gradient.contiguous().numpy())
+        return *map(torch.from_numpy, found), None, None
+
+
 class Block(nn.Module):
     def __init__(self, shape: BlockShape) -> None:
         super().__init__()
@@ -62,15 +78,11 @@ class Block(nn.Module):
         self.narrow = nn.Linear(shape.hidden, WIDTH)
 
     def forward(self, steps: Tensor, ages: Tensor) -> Tensor:
-        reach = (_TAPS - 1) * self.shape.spacing
-        history = functional.pad(steps, (0, 0, reach, 0))
-        past = [
-            history[reach - lag : len(history) - lag] * (ages >= lag)
-            for lag in range(0, reach + 1, self.shape.spacing)
-        ]
-        filtered = sum(tap * each for tap, each in zip(self.filter.flip(0), past, strict=True))
-        hidden = self.norm(self.widen(filtered)).relu()
-        return torch.add(past[self.shape.ahead], self.narrow(hidden))
+        filtered = _Filter.apply(steps, self.filter, ages, self.shape.spacing)
+        hidden = self.norm(self.widen(filtered)).relu_()
+        if ahead := self.shape.ahead:
+            steps = functional.pad(steps, (0, 0, ahead, -ahead)) * (ages >= ahead)
+        return torch.add(steps, self.narrow(hidden))
 
 
 class TorchNetwork(nn.Module):
