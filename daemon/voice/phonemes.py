@@ -7,7 +7,6 @@ from functools import cache
 from typing import Literal
 
 from oido.decoder.lexicon.phones import Pronunciation
-from oido.decoder.lexicon.spanish import pronounce_spanish
 from oido.languages import languages
 
 Alphabet = Literal["espeak", "ipa"]
@@ -46,8 +45,9 @@ def as_spoken(words: Sequence[tuple[str, Pronunciation]], language: str, alphabe
 def _word(text: str, phones: Pronunciation, language: str, alphabet: Alphabet) -> str:
     rules, column = voice_rules(language), 0 if alphabet == "espeak" else 1
     table = rules.phonemes
-    # Spanish spelling gives the stress as well, which the recogniser's phones do not.
-    is_as_spelt = language == "es" and [phones] == pronounce_spanish(text.lower())[:1]
+    # A regular spelling gives the stress as well, which the recogniser's phones do not.
+    spelling = languages()[language].spelling
+    is_as_spelt = spelling and [phones] == [*spelling(text.lower())][:1]
     if is_as_spelt or not phones or not all(phone in table for phone in phones):
         return as_text(text)
     stressed = _stressed(phones, rules)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from oido.decoder.grammar.meaning import Interpreter, Meaning, Sentence
-from oido.decoder.lexicon.spanish import LETTER_NAMES
+from oido.languages.es.spelling import LETTER_NAMES
 from oido.languages.numbers import Numbers
 
 CHECK_FAILED = "check_failed"
@@ -65,7 +65,6 @@ class CheckInterpreter:
         self._read, self._fits = CHECKS[check]
         self._inner = inner
         self._numbers = numbers
-        self.sure_lead = inner.sure_lead
 
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
         meaning = self._inner.interpret(homophones)

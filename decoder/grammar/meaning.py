@@ -14,15 +14,12 @@ class Meaning:
     slots: dict[str, Any] = field(default_factory=dict)
     refusal: str | None = None  # why it cannot be acted on, however clearly it was said
     invalid: bool = False  # it was probably misheard, so a later sentence may take its place
-    # That this is what was meant, if the words are right.
-    certainty: float = field(default=1.0, compare=False)
 
 
 class Interpreter(Protocol):
     # How much dearer than an invalid sentence a valid one may be, and still be chosen.
     rescue_cost: float
     least_sentences: int  # that the search must keep for this
-    sure_lead: float  # over the nearest other meaning, without which no result is sure
 
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
         """The sentences all sound the same; usually there is one."""

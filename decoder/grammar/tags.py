@@ -20,7 +20,7 @@ _Matches = dict[int, tuple[Span, ...]]  # for each place where a match can end, 
 
 
 class TagInterpreter:
-    rescue_cost = sure_lead = 0.0
+    rescue_cost = 0.0
     least_sentences = 3  # confidence needs the runner-up, after any homophone
 
     def __init__(self, grammar: Expression, skippable: Container[Term]) -> None:

@@ -1,7 +1,7 @@
 """Turns a grammar's tree into a small, nearly deterministic automaton over words."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Mapping, Sized
 from typing import NamedTuple
 
 from oido.decoder.grammar.expression import Expression, LimitError
@@ -11,7 +11,7 @@ from oido.decoder.lexicon.terms import Term
 _SPARE_VISITS, _VISITS_PER_WORD = 200_000, 8
 MAX_NODES = 60_000
 # A list this long is compiled once and lent to every node that leads into it.
-_LENT_WORDS = 200
+_LENT_WORDS, _LENT_PRONUNCIATIONS = 200, 400
 # Weights are kept coarse and bounded, or an ambiguous loop would have endless variants.
 _MOST_OWED = 30.0
 _START, _END = 0, 1
@@ -28,9 +28,9 @@ class Node(NamedTuple):
 
 
 def build_word_graph(
-    grammar: Expression, spoken: Container[Term], skippable: Container[Term]
+    grammar: Expression, spoken: Mapping[Term, Sized], skippable: Container[Term]
 ) -> list[Node]:
-    """A `skippable` word may take no time at all; only `spoken` words get an arc."""
+    """A `skippable` word may take no time at all; only words with pronunciations get an arc."""
     automaton = _Automaton(spoken, skippable, _SPARE_VISITS + _VISITS_PER_WORD * grammar.size)
     automaton.add(grammar, _START, _END, 0.0)
     return _merge_equal_nodes(automaton.determinise())
@@ -40,7 +40,7 @@ class _Automaton:
     """Non-deterministic, with empty moves."""
 
     def __init__(
-        self, spoken: Container[Term], skippable: Container[Term], most_visits: int
+        self, spoken: Mapping[Term, Sized], skippable: Container[Term], most_visits: int
     ) -> None:
         self._most_visits = most_visits
         self._spoken = spoken
@@ -109,7 +109,7 @@ class _Automaton:
             words = self._words[state]
             if state == _END:
                 final_cost = owed
-            elif len(words) >= _LENT_WORDS and not lent:
+            elif not lent and self._is_long(words):
                 borrowed.append((self._number(((state, 0.0),), True), owed))
             else:
                 self._count(len(words))
@@ -127,6 +127,10 @@ class _Automaton:
                 owing = sorted((target, cost - least) for target, cost in reached.items())
                 arcs[term] = self._close(tuple(owing)), least
         return Node(arcs, final_cost, tuple(borrowed))
+
+    def _is_long(self, words: list[tuple[Term, int, float]]) -> bool:
+        pronunciations = (len(self._spoken[term]) for term, _, _ in words)
+        return len(words) >= _LENT_WORDS or sum(pronunciations) >= _LENT_PRONUNCIATIONS
 
     def _close(self, states: _Subset) -> int:
         """Follow the empty moves, keep the states that tell subsets apart, and number the rest."""

@@ -41,7 +41,16 @@ class LetterToSound:
 
     def guess(self, words: Iterable[str]) -> dict[str, list[Pronunciation]]:
         """Return each word's likeliest readings, best first; none if it has other characters."""
-        guesses: dict[str, list[Pronunciation]] = {word: [] for word in words}
+        return {
+            word: [*costs][:_MAX_GUESSES]
+            for word, costs in self.weigh(words, _MAX_COST_OVER_BEST).items()
+        }
+
+    def weigh(
+        self, words: Iterable[str], most_cost: float
+    ) -> dict[str, dict[Pronunciation, float]]:
+        """Return each word's readings with their costs over the best, in nats, cheapest first."""
+        guesses: dict[str, dict[Pronunciation, float]] = {word: {} for word in words}
         by_length: dict[int, list[str]] = {}
         for word in guesses:
             if word and set(word) <= set(LETTERS[1:]):
@@ -53,16 +62,16 @@ class LetterToSound:
         for alike in by_length.values():
             for start in range(0, len(alike), _BATCH_WORDS):
                 batch = alike[start : start + _BATCH_WORDS]
-                for owner, sounds in _search(weights, batch):
-                    phones = tuple(" ".join([self._sounds[sound] for sound in sounds]).split())
-                    known = guesses[batch[owner]]
-                    if phones and phones not in known and len(known) < _MAX_GUESSES:
-                        known.append(phones)
+                for owner, sounds, cost in _search(weights, batch, most_cost):
+                    if phones := " ".join([self._sounds[sound] for sound in sounds]).split():
+                        guesses[batch[owner]].setdefault(tuple(phones), cost)
         return guesses
 
 
-def _search(weights: Arrays, words: list[str]) -> Iterator[tuple[int, list[int]]]:
-    """A beam search over words of one length. Yield each reading's word and sounds, best first."""
+def _search(
+    weights: Arrays, words: list[str], most_cost: float
+) -> Iterator[tuple[int, list[int], float]]:
+    """Yield each reading's word, sounds and cost, best first, for words of one length."""
     windows = np.array([letter_windows(word) for word in words])
     owners, costs = np.arange(len(words)), np.zeros(len(words), np.float32)
     chosen = np.zeros((len(words), SOUND_HISTORY), int)
@@ -73,13 +82,13 @@ def _search(weights: Arrays, words: list[str]) -> Iterator[tuple[int, list[int]]
         )
         best = np.full(len(words), np.inf)
         np.minimum.at(best, owners, totals.min(axis=1))
-        rows, sounds = np.nonzero(totals <= best[owners, None] + _MAX_COST_OVER_BEST)
+        rows, sounds = np.nonzero(totals <= best[owners, None] + most_cost)
         order = np.lexsort((totals[rows, sounds], owners[rows]))
         ranks = np.arange(len(order)) - np.searchsorted(owners[rows], owners[rows])
         rows, sounds = rows[order[ranks < _BEAM]], sounds[order[ranks < _BEAM]]
         owners, costs = owners[rows], totals[rows, sounds]
         chosen = np.column_stack((chosen[rows], sounds))
-    return zip(owners.tolist(), chosen.tolist(), strict=True)
+    return zip(owners.tolist(), chosen.tolist(), (costs - best[owners]).tolist(), strict=True)
 
 
 def _sound_costs(weights: Arrays, spelling: np.ndarray, histories: np.ndarray) -> np.ndarray:

@@ -2,23 +2,26 @@
 
 import itertools
 import re
-import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from oido.decoder.lexicon.demisyllables import demisyllables
 from oido.decoder.lexicon.dictionary import Dictionary, Entry
 from oido.decoder.lexicon.letter_to_sound import LetterToSound
+from oido.decoder.lexicon.letters import fold, without_accents
 from oido.decoder.lexicon.lexicon import Lexicon
 from oido.decoder.lexicon.phones import PAUSES, Pronunciation
-from oido.decoder.lexicon.spanish import pronounce_spanish, rarer_readings
+from oido.decoder.lexicon.readings import NameReader, readings_per_name
+from oido.decoder.lexicon.rewrite import Ranked
 from oido.errors import GrammarError
+from oido.languages import languages, sounds_of
 
 MAX_WORD_LETTERS = 100
 _MAX_VARIANTS = 8
-_SILENT_R = re.compile("(?<=A[AO]) R(?! [AEIOU])")
-_WEAK_ENDING = re.compile(r"(\b[AEIOU].* )[AI]H(?=( [^AEIOU ]+)+$)")
-_ACCENT_COST = 2.0
+_COST_PER_NAT = 2.0  # from a reading's improbability to the search's costs
+_MOST_GUESS_NATS = 3.0
+_GUESSES_SHOWN = 3  # of a name's readings, so many are reported as guesses
+_GUESS_BESIDE_LEXICON_NATS = 1.5  # a name that the lexicon has is said in other ways too
 # What HTK grammars and label files call the silence around a sentence.
 SILENT_WORDS = frozenset({"SENT-START", "SENT-END", "!ENTER", "!EXIT", "SILENCIO", "SIL", "sil"})
 
@@ -37,7 +40,7 @@ class Variant:
 class Language:
     """What a model knows about spelling."""
 
-    code: str  # "en", "es", or "" for a language that has only its lexicon
+    code: str  # a language with no folder has only its lexicon
     lexicon: Lexicon
     letter_to_sound: LetterToSound | None = None
     units: str = "phones"  # or, in Spanish, "demisyllables"
@@ -49,6 +52,10 @@ class Pronouncer:
     ) -> None:
         """`phones` are those that may be used; None, for training, allows any."""
         self._language = language
+        self._sounds = sounds_of(language.code)
+        self._spelling = (
+            languages()[language.code].spelling if language.code in languages() else None
+        )
         self._phones = phones
         self._dictionary = dictionary
         self._listed: dict[str, list[Pronunciation]] = {}
@@ -83,14 +90,40 @@ class Pronouncer:
             return self._from_parts(word, parts)
         return self._usable(self._with_accents(self._from_spelling(word)))
 
+    def pronounce_names(self, names: Collection[str]) -> dict[str, list[Variant]]:
+        """Return each name's usual variants, and then other accents' and its origin's readings."""
+        found = {name: self.pronounce(name) for name in names}
+        limit = readings_per_name(len(found))
+        if not (limit and self._sounds.borrowed and self._language.units == "phones"):
+            return found
+        keys = {name: fold(name) for name in found if found[name] and self._is_free(name)}
+        guesser, plain = self._language.letter_to_sound, map(without_accents, keys.values())
+        guesses = guesser.weigh(plain, _MOST_GUESS_NATS) if guesser else {}
+        native = {
+            key: _native_readings(found[name], guesses.get(without_accents(key), {}))
+            for name, key in keys.items()
+        }
+        ranked = NameReader(self._sounds).read(native, limit)
+        for name, key in keys.items():
+            guessed = found[name][0].guessed
+            ways = {} if guessed else {variant.phones: variant for variant in found[name]}
+            for nats, text in ranked[key]:
+                phones = tuple(text.split("_"))
+                is_shown = guessed and len(ways) < _GUESSES_SHOWN
+                ways.setdefault(phones, Variant(name, phones, is_shown, _COST_PER_NAT * nats))
+            found[name] = self._usable(ways.values()) or found[name]
+        return found
+
+    def _is_free(self, name: str) -> bool:
+        """Whether it is one word, of which the user's dictionary says nothing."""
+        is_word = len(name) > 1 and fold(name).replace("'", "").isalpha()
+        return is_word and name not in SILENT_WORDS and fold(name) not in self._any_case
+
     def _with_accents(self, variants: list[Variant]) -> list[Variant]:
-        """The lexicon is American. Much of the world says no r after a vowel."""
-        if self._language.code != "en":
-            return variants
         known = {variant.phones: variant for variant in variants}
         for variant in variants:
-            phones = tuple(_SILENT_R.sub("", " ".join(variant.phones)).split())
-            known.setdefault(phones, Variant(variant.output, phones, cost=_ACCENT_COST))
+            for phones, cost in _rewritten(variant.phones, self._sounds.accents).items():
+                known.setdefault(phones, Variant(variant.output, phones, cost=variant.cost + cost))
         return [*known.values()]
 
     def _look_up(self, word: str) -> list[Pronunciation]:
@@ -104,15 +137,12 @@ class Pronouncer:
         return [v for v in variants if known is None or all(phone in known for phone in v.phones)]
 
     def _from_spelling(self, word: str) -> list[Variant]:
-        language = self._language
-        if language.code == "es":
-            readings = pronounce_spanish(fold(word))
-            if language.units == "demisyllables":
-                return [Variant(word, units) for units in map(demisyllables, readings) if units]
-            return [Variant(word, phones) for phones in readings] + [
-                Variant(word, phones, cost=cost)
-                for phones, cost in rarer_readings(fold(word)).items()
-            ]
+        if self._spelling:
+            readings = self._spelling(fold(word))
+            if self._language.units == "demisyllables":
+                halves = (demisyllables(phones) for phones, cost in readings.items() if not cost)
+                return [Variant(word, units) for units in halves if units]
+            return [Variant(word, phones, cost=cost) for phones, cost in readings.items()]
         plain = without_accents(fold(word))
         if listed := self._look_up(plain):
             return [Variant(word, phones) for phones in listed]
@@ -143,8 +173,7 @@ class Pronouncer:
     def _model_phone(self, phone: str, entry: Entry) -> str:
         if self._phones is not None and phone in self._phones:
             return phone
-        # English dictionaries come in either case, with or without marks of stress.
-        plain = phone.upper().rstrip("012") if self._language.code == "en" else phone
+        plain = phone.upper().rstrip("012") if self._sounds.marks_stress else phone
         if self._phones is None or plain in self._phones:
             return plain
         known = " ".join(sorted(set(self._phones) - set(PAUSES)))
@@ -152,30 +181,27 @@ class Pronouncer:
 
 
 def in_other_accents(phones: Pronunciation, language: str) -> dict[Pronunciation, float]:
-    """How else people may say what a few were heard to say so; each way with its cost."""
-    heard = " ".join(phones)
-    ways = {heard: 0.0}
-    if language == "en":
-        for vowel in ("AH", "IH"):
-            ways.setdefault(_WEAK_ENDING.sub(rf"\1{vowel}", heard), _ACCENT_COST / 2)
-        for way, cost in [*ways.items()]:
-            ways.setdefault(_SILENT_R.sub("", way), cost + _ACCENT_COST)
-    elif language == "es":
-        ways.setdefault(heard.replace("z", "s").replace("H", "y"), 0.0)
+    """Return how else people may say what a few were heard to say so; each way with its cost."""
+    sounds = sounds_of(language)
+    return _rewritten(phones, [*sounds.weak_sounds, *sounds.accents])
+
+
+def _rewritten(
+    phones: Pronunciation, changes: Iterable[tuple[str, str, float]]
+) -> dict[Pronunciation, float]:
+    ways = {" ".join(phones): 0.0}
+    for pattern, replacement, cost in changes:
+        for way, so_far in [*ways.items()]:
+            ways.setdefault(re.sub(pattern, replacement, way), so_far + cost)
     return {tuple(way.split()): cost for way, cost in ways.items()}
 
 
-def fold(word: str) -> str:
-    """The spelling under which words are looked up and compared."""
-    return unicodedata.normalize("NFC", word).lower().replace("\u2019", "'")
+def _native_readings(usual: list[Variant], guesses: dict[Pronunciation, float]) -> Ranked:
+    """Return a name's readings as a word of the model's language, with their costs in nats."""
+    known = [] if usual[0].guessed else [(0.0, "_".join(v.phones)) for v in usual if not v.cost]
+    extra = _GUESS_BESIDE_LEXICON_NATS * bool(known)
+    return known + [(extra + nats, "_".join(phones)) for phones, nats in guesses.items()]
 
 
 def _parts(word: str) -> list[str]:
     return [word] if word.isalpha() else [part for part in re.split(r"[-_.\s]+", word) if part]
-
-
-def without_accents(word: str) -> str:
-    if word.isascii():
-        return word
-    word = word.translate(str.maketrans({"ß": "ss", "ø": "o", "ł": "l", "æ": "ae", "đ": "d"}))
-    return "".join(c for c in unicodedata.normalize("NFD", word) if not unicodedata.combining(c))

@@ -4,6 +4,7 @@ The folders are this package's own, and those in the folder that $OIDO_LANGUAGES
 """
 
 import os
+import runpy
 import tomllib
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
@@ -12,7 +13,7 @@ from typing import TypeVar
 
 from oido.errors import OidoError
 from oido.languages.numbers import Numbers
-from oido.languages.tables import Answers, Letters, NameRules, Wording
+from oido.languages.tables import Answers, Letters, NameRules, Sounds, Wording
 
 DEFAULT_LANGUAGE = "en"  # where nothing says which
 
@@ -47,6 +48,20 @@ class Language:
     def letters(self) -> Letters:
         return self.read("letters", Letters, optional=True)
 
+    @cached_property
+    def sounds(self) -> Sounds:
+        return self.read("pronunciation", Sounds, optional=True)
+
+    @cached_property
+    def nicknames(self) -> dict[str, str]:
+        return self.read("nicknames", dict, optional=True)
+
+    @cached_property
+    def spelling(self) -> Callable[[str], dict[tuple[str, ...], float]] | None:
+        """`readings` of spelling.py, if it is said as it is spelt: a word's phones and costs."""
+        path = self.folder / "spelling.py"
+        return runpy.run_path(str(path))["readings"] if path.exists() else None
+
     def read(self, name: str, kind: Callable[..., _Table], optional: bool = False) -> _Table:
         """Return `kind` made from the keys of NAME.toml; from none if that may be and is absent."""
         path = self.folder / f"{name}.toml"
@@ -69,6 +84,11 @@ def language(code: str) -> Language:
     if code not in (known := languages()):
         raise OidoError(f"there is no folder for the language {code!r}, only {', '.join(known)}")
     return known[code]
+
+
+def sounds_of(code: str) -> Sounds:
+    """Return how a language is said; nothing special if it has no folder."""
+    return languages()[code].sounds if code in languages() else Sounds()
 
 
 def numbers_of(code: str, words: Sequence[str] = ()) -> Numbers:

@@ -23,6 +23,7 @@ class Numbers:
     links: list[str] = field(default_factory=list)  # these add nothing: "and"
     repeats: dict[str, int] = field(default_factory=dict)  # "double" in "double two"
     minus: str = ""
+    unbroken: list[str] = field(default_factory=list)  # digits with no closure of the mouth inside
     variants: dict[str, str] = field(default_factory=dict)  # in the number of a name: "Room 204"
     # What the recogniser listens for: `digit`, `number` (0 to 999,999), and the optional groups
     # `two_digits`, `three_digits` and `four_digits`. A rule is alternatives parted by "|", each a

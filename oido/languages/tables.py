@@ -62,3 +62,17 @@ class Letters:
     double: str = ""  # as in "double l"
     # Respellings, or phones between slashes. A letter that is not here is read as a word.
     names: dict[str, list[str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sounds:
+    """pronunciation.toml: how words are said, beyond the model's lexicon."""
+
+    marks_stress: bool = False  # dictionaries come in either case, with a digit after a vowel
+    # Each is a pattern in phones parted by spaces, its replacement, and a cost in the search.
+    accents: list[tuple[str, str, float]] = field(default_factory=list)  # of any word
+    weak_sounds: list[tuple[str, str, float]] = field(default_factory=list)  # of a learnt one
+    # For names, in the notation of decoder/lexicon/rewrite.py, with phones joined by "_".
+    own_origin: str = ""  # this language's name in models/origins.toml
+    borrowed: str = ""  # from the IPA of a name's own language
+    name_accents: str = ""  # from this language's own readings

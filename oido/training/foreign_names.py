@@ -2,10 +2,11 @@
 
 import re
 
+from oido.decoder.lexicon.letters import without_accents
 from oido.decoder.lexicon.lexicon import Lexicon
 from oido.decoder.lexicon.phones import Pronunciation
-from oido.decoder.lexicon.pronouncer import Language, without_accents
-from oido.decoder.lexicon.spanish import pronounce_spanish, rarer_readings
+from oido.decoder.lexicon.pronouncer import Language
+from oido.languages.es.spelling import pronounce_spanish, rarer_readings
 from oido.training.synthesis.phrases import people_names
 
 _NEAREST = {

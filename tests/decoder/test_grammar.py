@@ -13,10 +13,10 @@ from oido import GrammarError
 from oido.cli.inspection import InspectedGrammar
 from oido.decoder import Grammar
 from oido.decoder.grammar import word_graph
-from oido.decoder.lexicon.spanish import pronounce_spanish
 from oido.decoder.lexicon.terms import Spoken, Term
 from oido.decoder.search.graph import Layout
 from oido.languages import numbers_of
+from oido.languages.es.spelling import pronounce_spanish
 from oido.training.hmm.topology import monophones
 
 

@@ -5,7 +5,7 @@ from oido.decoder.lexicon.demisyllables import demisyllables
 from oido.decoder.lexicon.dictionary import parse_dictionary
 from oido.decoder.lexicon.lexicon import Lexicon
 from oido.decoder.lexicon.pronouncer import Pronouncer
-from oido.decoder.lexicon.spanish import pronounce_spanish
+from oido.languages.es.spelling import pronounce_spanish
 
 
 def variants(model, word, dictionary=""):

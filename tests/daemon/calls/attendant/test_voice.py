@@ -15,9 +15,9 @@ from oido.daemon.voice import speaker, synthesisers
 from oido.daemon.voice.phonemes import as_spoken
 from oido.daemon.voice.speaker import Speaker
 from oido.daemon.voice.voice import Voice
-from oido.decoder.lexicon.spanish import PHONES
 from oido.dialogue.parties import Party
 from oido.dialogue.prompts import Words
+from oido.languages.es.spelling import PHONES
 
 
 def attendant(directory=STAFF, **settings):

@@ -7,7 +7,7 @@ tap and @ the trill; j and w are i and u before a vowel.
 import re
 import unicodedata
 
-from oido.decoder.lexicon.phones import Pronunciation
+Pronunciation = tuple[str, ...]
 
 PHONES = tuple("aeioujwptkbdgfzsxcmnhlHr@y")
 
@@ -57,12 +57,30 @@ _LOOKS_FOREIGN = re.compile(
 )
 _RARE_COST, _WEAK_COST = 2.0, 5.0
 _PLAIN = str.maketrans("áéíóú", "aeiou")
-_FOREIGN = str.maketrans({"ç": "s", "à": "á", "è": "é", "ò": "ó", "ï": "í", "'": "", "·": ""})
+_FOREIGN = str.maketrans(
+    {"ç": "s", "à": "á", "è": "é", "ò": "ó", "ï": "í", "'": "", "·": ""}
+    | {
+        "ł": "l",
+        "ø": "o",
+        "đ": "d",
+        "ð": "d",
+        "þ": "z",
+        "ß": "s",
+        "æ": "ae",
+        "œ": "oe",
+        "\u0131": "i",
+    }
+)
 LETTER_NAMES = {
     "b": "be", "c": "ce", "d": "de", "f": "efe", "g": "ge", "h": "hache", "j": "jota", "k": "ka",
     "l": "ele", "m": "eme", "n": "ene", "ñ": "eñe", "p": "pe", "q": "cu", "r": "erre", "s": "ese",
     "t": "te", "v": "uve", "w": "uvedoble", "x": "equis", "z": "zeta",
 }  # fmt: skip
+
+
+def readings(word: str) -> dict[Pronunciation, float]:
+    """Return every way to say a lower-case word, each with its cost in the search."""
+    return dict.fromkeys(pronounce_spanish(word), 0.0) | rarer_readings(word)
 
 
 def pronounce_spanish(word: str) -> list[Pronunciation]:
@@ -71,13 +89,13 @@ def pronounce_spanish(word: str) -> list[Pronunciation]:
     if not re.fullmatch("[a-záéíóúüñ]+", word):
         return []
     if all(letter in LETTER_NAMES for letter in word):
-        readings = ["".join(_scan(LETTER_NAMES[letter], 0) for letter in word)]
+        ways = ["".join(_scan(LETTER_NAMES[letter], 0) for letter in word)]
     else:
-        readings = [_scan(word, 0), _scan(word, -1)]
+        ways = [_scan(word, 0), _scan(word, -1)]
     # A speaker who merges z with s, or ll with y, does so throughout a word.
-    readings += [reading.replace("z", "s") for reading in readings]
-    readings += [reading.replace("H", "y") for reading in readings]
-    undoubled = (re.sub(r"([^aeiou])\1+", r"\1", reading) for reading in readings)
+    ways += [reading.replace("z", "s") for reading in ways]
+    ways += [reading.replace("H", "y") for reading in ways]
+    undoubled = (re.sub(r"([^aeiou])\1+", r"\1", reading) for reading in ways)
     return [tuple(reading) for reading in dict.fromkeys(undoubled)]
 
 
@@ -89,17 +107,17 @@ def rarer_readings(word: str) -> dict[Pronunciation, float]:
     american = "".join(usual[0]).replace("z", "s").replace("H", "y")
     # In Buenos Aires ll and y are "sh", to which ch is the nearest phone.
     accents = dict.fromkeys((american.replace("y", "c"), american), _RARE_COST)
-    readings = dict(accents)
+    ways = dict(accents)
     if len(american) > 3:
         for reading in accents:
             breathed = re.sub("s(?=[ptk])", "x", reading)
-            readings.setdefault(re.sub("(?<=[aeiou])[sd]$", "", breathed), _WEAK_COST)
+            ways.setdefault(re.sub("(?<=[aeiou])[sd]$", "", breathed), _WEAK_COST)
     if _LOOKS_FOREIGN.search(word):
         for pattern, spelling in _FOREIGN_SOUNDS:
             # Capitals keep what one rule has written from the next.
             word = re.sub(pattern, spelling.upper(), word)
-        readings |= dict.fromkeys(map("".join, pronounce_spanish(word.lower())), _RARE_COST)
-    return {tuple(each): cost for each, cost in readings.items() if tuple(each) not in usual}
+        ways |= dict.fromkeys(map("".join, pronounce_spanish(word.lower())), _RARE_COST)
+    return {tuple(each): cost for each, cost in ways.items() if tuple(each) not in usual}
 
 
 def _native_letter(letter: str) -> str:
