@@ -55,5 +55,5 @@ def _pairs(named: Iterable[tuple[Person, Form]], roster: Roster) -> Iterator[Ali
 
 
 def _sounds(form: Form, roster: Roster) -> Iterator[_Sound]:
-    for words in islice(product(*(roster.variants[term] for term in form)), _MOST_PRONUNCIATIONS):
+    for words in islice(product(*(roster.usual(term) for term in form)), _MOST_PRONUNCIATIONS):
         yield tuple(unit.name for spoken in words for unit in spoken.units)

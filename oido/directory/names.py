@@ -9,6 +9,7 @@ from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.terms import NAME, Term
 from oido.decoder.models.phone_model import PhoneModel
 from oido.directory.name_words import NameWords, plain
+from oido.directory.nicknames import nicknames_of
 from oido.directory.people import Person
 from oido.errors import OidoError
 from oido.languages import language, languages
@@ -54,6 +55,7 @@ class Forms:
     loose: list[Form] = field(default_factory=list)  # these yield to another's whole name
     given: list[Form] = field(default_factory=list)
     surnames: list[Form] = field(default_factory=list)
+    nicknames: list[Term] = field(default_factory=list)  # the common ones of the first name
 
 
 class Names:
@@ -85,6 +87,8 @@ class Names:
             forms.usual.append((*given, *surname))
         for firsts, lasts in self._divisions(given, surname):
             self._combine(firsts, lasts, generation, forms)
+        first = (given or surname)[0]
+        forms.nicknames = [self.words.term(short) for short in nicknames_of(first.text)]
         if len(words) == 1:
             forms.loose += self._halves((*given, *surname))
         for kept in (forms.usual, forms.loose):

@@ -27,7 +27,9 @@ POST, OWNED_POST = "post:", ASIDE + "owned:"  # each followed by the post
 UNKNOWN_WORDS = Term("...", UNKNOWN)
 _POSSESSIVES = ("S",), ("Z",), ("IH", "Z")
 _UNKNOWN_COST = 6.0
-_PHRASE_COST = 6.0  # any one phrase is far rarer than none, and a short one fits many noises
+# Any one phrase is far rarer than none, and a short one fits the start of many names.
+_PHRASE_COST = 11.0
+_NEGATION_COST = 6.0  # less, since to miss a "not" is to dial a wrong number
 _SECOND_MENTION_COST = 10.0
 _OWNED_COST = 14.0  # all on the "'s", or "López" would wait to see whether "office" follows
 
@@ -52,8 +54,10 @@ class Requests:
         opening = choice(sequence(any_of(f, OPENING) for f in row) for row in wording.openings)
         opening = choice([opening, any_of(wording.questions, QUESTION)])
         introduction = any_of(wording.introductions, INTRODUCTION)
-        cancel = any_of(wording.cancel, CANCEL)
-        refusal = sequence([choice([any_of(wording.refusals, REFUSAL), cancel]), optional(unknown)])
+        cancel = any_of(wording.cancel, CANCEL, _NEGATION_COST)
+        refusal = sequence(
+            [choice([any_of(wording.refusals, REFUSAL, _NEGATION_COST), cancel]), optional(unknown)]
+        )
         chat = _any_number_of(any_of(wording.greetings), unknown, sequence([introduction, unknown]))
         lead = choice([introduction, sequence([optional(refusal), optional(opening)])])
         link = marked(choice([opening, introduction]), cost=_SECOND_MENTION_COST)
@@ -67,8 +71,8 @@ class Requests:
         remarks = _any_number_of(
             any_of(wording.closings),
             any_of(wording.signatures, SIGNATURE),
-            any_of(wording.dismissals, DISMISSAL),
-            any_of(wording.cancel, CANCEL),
+            any_of(wording.dismissals, DISMISSAL, _NEGATION_COST),
+            any_of(wording.cancel, CANCEL, _NEGATION_COST),
             any_of(wording.whereabouts, WHEREABOUTS),
             self._unknown,
         )

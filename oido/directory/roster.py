@@ -11,7 +11,7 @@ from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.pronouncer import in_other_accents
 from oido.decoder.lexicon.terms import Spoken, Term
 from oido.directory.learnt import Learnt, learnt_path
-from oido.directory.name_words import plain
+from oido.directory.name_words import NameWords, plain
 from oido.directory.names import Form, Forms, Key, Names, key_of
 from oido.directory.people import Person, Problem, StaffList
 from oido.errors import GrammarError
@@ -19,13 +19,16 @@ from oido.languages import languages
 from oido.languages.numbers import Numbers
 
 _log = logging.getLogger("oido")
+_MOST_NICKNAMED = 10_000  # among more people, any nickname fits dozens
+_USUAL_READINGS, _USUAL_COST = 6, 2.0
+_NICKNAME_COST, _NICKNAME_READINGS = 3.0, 3
 
 
 class Roster:
     """`staff` lacks those whose names cannot be said, and has a problem for each.
 
-    `called` holds the people whom each name fits. Of the expressions, `given` and `surnames`
-    match those alone, `listed` any other name, and `numbered` the "Room" of "Room 12".
+    `called` holds the people whom each name fits. Of the expressions, `given`, `nicknames` and
+    `surnames` match those alone, `listed` any other name, and `numbered` the "Room" of "Room 12".
     """
 
     def __init__(self, staff: StaffList, model: Model, dictionary: Dictionary) -> None:
@@ -45,6 +48,7 @@ class Roster:
         self.hidden = {key_of(form) for own in hidden for form in _all(own)}
         forms = [form for _, own in named for form in _all(own)] + absent
         self.variants = names.words.pronounce({t: None for f in forms for t in f}, dictionary)
+        self._add_nicknames([own for _, own in named], names.words, dictionary)
         self._unusable: dict[Learnt, None] = {}
         self._add_learnt(staff.learnt)
         self.entries = [(person, own) for person, own in named if self._is_sayable(person, own)]
@@ -53,6 +57,11 @@ class Roster:
         self.twins: list[tuple[Person, Person]] = []  # of one name, with two extensions
         self.called = self._index({key_of(form) for own in hidden for form in own.whole})
         self._express(absent)
+
+    def usual(self, term: Term) -> list[Spoken]:
+        """Return a word's likelier pronunciations, by which it is compared with others."""
+        said = self.variants[term]
+        return [s for s in said[:_USUAL_READINGS] if s.cost <= said[0].cost + _USUAL_COST]
 
     def report(self, strict: bool) -> None:
         for twin, person in self.twins:
@@ -87,6 +96,18 @@ class Roster:
             named.append((person, own))
         return named
 
+    def _add_nicknames(self, named: list[Forms], words: NameWords, dictionary: Dictionary) -> None:
+        """One that is nobody's listed name is rarer than those, and has only its usual readings."""
+        new = {term: None for own in named for term in own.nicknames if term not in self.variants}
+        is_short_list = len(named) <= _MOST_NICKNAMED
+        for term, said in words.pronounce(new, dictionary).items() if is_short_list else ():
+            usual = said[:_NICKNAME_READINGS]
+            self.variants[term] = [
+                replace(s, cost=s.cost + _NICKNAME_COST, guess="") for s in usual
+            ]
+        for own in named:
+            own.nicknames[:] = [t for t in own.nicknames if is_short_list and self.variants[t]]
+
     def _add_learnt(self, learnt: Iterable[Learnt]) -> None:
         """Each is one more way to say its word, whose other ways then need no checking."""
         by_word: dict[str, list[Learnt]] = {}
@@ -99,7 +120,7 @@ class Roster:
                     self._unusable[each] = None
                     continue
                 # The first is the one that is spoken, and callers' accents must not change it.
-                leads = each.source in ("respelt", "said") or all(s.guess for s in known)
+                leads = each.source in ("respelt", "said") or any(s.guess for s in known)
                 ways = [*new, *known] if leads else [*known, *new]
                 distinct: dict[object, Spoken] = {}
                 for way in sorted(ways, key=lambda spoken: spoken.cost):
@@ -131,9 +152,9 @@ class Roster:
         called: dict[Key, list[Person]] = {}
         for person, own in self.entries:
             keys = {*map(key_of, (*own.whole, *own.aliases, *own.usual))}
-            keys.update(
-                k for k in map(key_of, own.loose) if not (k in first_of_name or k in hidden)
-            )
+            nicknamed = ((short, *rest) for short in own.nicknames for rest in ((), *own.surnames))
+            loose = map(key_of, (*own.loose, *nicknamed))
+            keys.update(key for key in loose if not (key in first_of_name or key in hidden))
             for key in keys:
                 called.setdefault(key, []).append(person)
         return called
@@ -147,6 +168,7 @@ class Roster:
         forms = dict.fromkeys(form for _, own in self.entries for form in _all(own))
         surnames = {form: None for _, own in self.entries for form in own.surnames if form in forms}
         self.given = any_of(form for _, own in self.entries for form in own.given if form in forms)
+        self.nicknames = any_of((term,) for _, own in self.entries for term in own.nicknames)
         self.surnames = any_of(surnames)
         self.listed = any_of(form for form in (*forms, *absent) if form not in surnames)
         self.numbered = any_of(f[:-1] for f in forms if len(f) > 1 and f[-1].text.isdigit())

@@ -15,7 +15,7 @@ from oido.decoder.grammar.expression import (
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.grammar.numbers import NUMBER, NumberRules
 from oido.decoder.lexicon.dictionary import Dictionary
-from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken, Term
+from oido.decoder.lexicon.terms import NAME, Spoken, Term
 from oido.directory.mentions import Mention, mentions_in
 from oido.directory.names import Key, key_of
 from oido.directory.requests import CANCEL, Requests
@@ -26,8 +26,6 @@ _ANY_LENGTHS = {1, 2, 3, 4}
 _MOST_CANDIDATES = 10
 _STRANGER_COST = 6.0
 _NUMBER_COST = 9.0  # of thousands of numbers, one will fit any name fairly well
-# Unknown words may have said anything about the name, so such a request is never dialled unasked.
-_CERTAINTY_AMONG_UNKNOWN = 0.9
 
 
 def build_switchboard(
@@ -49,9 +47,11 @@ def build_switchboard(
         return word(term) if variants[term] else VOID
 
     numbers = NumberRules(language.numbers, say)
+    first_name = choice([marked(roster.given, cost=_STRANGER_COST), roster.nicknames])
     anybody = choice([
         roster.listed,
-        sequence([optional(marked(roster.given, cost=_STRANGER_COST)), roster.surnames]),
+        sequence([optional(first_name), roster.surnames]),
+        roster.nicknames,
         sequence([marked(roster.numbered, cost=_STRANGER_COST), numbers.groups(_ANY_LENGTHS)]),
     ])  # fmt: skip
     number = marked(numbers.groups(directory.lengths), cost=_NUMBER_COST)
@@ -64,7 +64,6 @@ class Directory:
 
     rescue_cost = 8.0
     least_sentences = 5
-    sure_lead = 15.0
 
     def __init__(self, roster: Roster, any_extension: bool) -> None:
         self.any_extension = any_extension
@@ -79,7 +78,7 @@ class Directory:
 
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
         matches: dict[str, dict[str, str]] = {}
-        certainty, wanted = 1.0, list[Mention]()
+        wanted = list[Mention]()
         for sentence in homophones:
             terms = [spoken.term for spoken in sentence]
             if any(term.role == CANCEL for term in terms):
@@ -88,8 +87,6 @@ class Directory:
             wanted = [mention for mention in mentions if mention.wanted]
             if mentions and not wanted:
                 return Meaning(refusal="no_request")
-            if any(term.role == UNKNOWN for term in terms):
-                certainty = _CERTAINTY_AMONG_UNKNOWN
             for mention in wanted:
                 for slots in self._matches(mention) or [{"extension": ""}] * (len(wanted) > 1):
                     matches.setdefault(slots["extension"], slots)
@@ -99,9 +96,9 @@ class Directory:
             keys = (_name_in(mention.terms, self._numbers) for mention in wanted)
             return Meaning(refusal="unlisted", invalid=self._hidden.isdisjoint(keys))
         if len(matches) == 1:
-            return Meaning(reachable[0], certainty=certainty)
+            return Meaning(reachable[0])
         candidates = {"candidates": reachable[:_MOST_CANDIDATES]}
-        return Meaning(candidates, "ambiguous", certainty=certainty)
+        return Meaning(candidates, "ambiguous")
 
     def _matches(self, mention: Mention) -> list[dict[str, str]]:
         """The extension is empty where the list names a deputy but gives no number."""

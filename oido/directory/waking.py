@@ -14,7 +14,6 @@ class WakeInterpreter:
         self._waking, self.inner = waking, inner
         self.rescue_cost = inner.rescue_cost
         self.least_sentences = inner.least_sentences
-        self.sure_lead = inner.sure_lead
 
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
         woken = [

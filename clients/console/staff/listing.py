@@ -8,7 +8,7 @@ from typing import Any
 from oido.clients.console.link import Setup
 from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.dictionary import read_dictionary
-from oido.decoder.lexicon.pronouncer import without_accents
+from oido.decoder.lexicon.letters import without_accents
 from oido.directory.alike import sounding_alike
 from oido.directory.learning.sounds import phones_of
 from oido.directory.learnt import Learnt

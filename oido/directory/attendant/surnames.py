@@ -14,7 +14,7 @@ from oido.decoder.grammar.expression import (
     repeat,
     sequence,
 )
-from oido.decoder.lexicon.pronouncer import without_accents
+from oido.decoder.lexicon.letters import without_accents
 from oido.decoder.lexicon.terms import FILLER, Term
 from oido.directory.people import Person
 from oido.directory.roster import Roster

@@ -11,8 +11,8 @@ from oido.decoder.acoustic.phone_loop import phone_loop
 from oido.decoder.lexicon.phones import PAUSES, Pronunciation, Unit
 from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.phone_model import PhoneModel
+from oido.directory.learning.context import WordContext
 from oido.directory.learning.sounds import distance, ways_of
-from oido.directory.learning.surroundings import Surroundings
 from oido.directory.learnt import MAX_PHONES
 from oido.directory.names import Form
 from oido.directory.roster import Roster
@@ -41,8 +41,8 @@ class Derived:
 class _Fit:
     """Of one word to one recording."""
 
-    def __init__(self, costs: Floats, surroundings: Surroundings, model: PhoneModel) -> None:
-        before, after = (np.minimum(each, _FAR) for each in surroundings.in_recording(costs))
+    def __init__(self, costs: Floats, context: WordContext, model: PhoneModel) -> None:
+        before, after = (np.minimum(each, _FAR) for each in context.in_recording(costs))
         loop = phone_loop(model.phones)
         free = np.cumsum([0, *loop.listen(costs)[0]])
         # By its first step and its end: what it costs if the word is any phones at all.
@@ -111,8 +111,8 @@ def derive(
     """
     words = []
     for term in terms:
-        surroundings = Surroundings(term, forms, roster, model)
-        fits = [_Fit(costs, surroundings, model) for costs in recordings]
+        context = WordContext(term, forms, roster, model)
+        fits = [_Fit(costs, context, model) for costs in recordings]
         words.append(_Word(term, fits, roster, model))
     listed = [word.costs(way) for word in words for way in word.listed]
     so_far = np.min([[_FAR] * len(recordings), *listed], axis=0)

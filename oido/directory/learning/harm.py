@@ -20,7 +20,8 @@ def sounds_too_like(word: str, phones: Pronunciation, roster: Roster, model: Mod
         *language.numbers.exact,
         *phrases.replace(",", " ").split(),
     }
-    others = model.pronounce([*map(Term, sorted(commands))], {}) | roster.variants
+    others = model.pronounce([*map(Term, sorted(commands))], {})
+    others |= {term: roster.usual(term) for term in roster.variants}
     own = [phones_of(s) for t in roster.variants if plain(t.text) == word for s in others[t]]
     accents = in_other_accents(phones, language.code)
     reach = int(len(phones) >= _LEAST_PHONES)

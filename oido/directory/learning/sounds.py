@@ -10,7 +10,7 @@ def phones_of(spoken: Spoken) -> Pronunciation:
 
 
 def ways_of(term: Term, roster: Roster) -> list[Pronunciation]:
-    return [phones_of(spoken) for spoken in roster.variants[term] if spoken.units]
+    return [phones_of(spoken) for spoken in roster.usual(term) if spoken.units]
 
 
 def distance(one: Pronunciation, other: Pronunciation) -> int:

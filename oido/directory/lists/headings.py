@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from oido.decoder.lexicon.pronouncer import without_accents
+from oido.decoder.lexicon.letters import without_accents
 from oido.directory.lists import status_words
 
 # Within a kind, an earlier heading is preferred to a later one.

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from oido.decoder.lexicon.pronouncer import without_accents
+from oido.decoder.lexicon.letters import without_accents
 from oido.directory.lists.columns import Columns
 from oido.directory.lists.headings import NAME_KINDS
 from oido.directory.lists.status import Statuses, without_remark

@@ -4,7 +4,7 @@ import re
 import time
 import unicodedata
 
-from oido.decoder.lexicon.pronouncer import without_accents
+from oido.decoder.lexicon.letters import without_accents
 from oido.directory.lists import status_words as words
 from oido.directory.lists.columns import label_of
 from oido.directory.lists.dates import is_past

@@ -28,7 +28,7 @@ _Units = tuple[Unit, ...]
 _Slot = list[_Units]  # any one of these; the empty one if it may be left out
 
 
-class Surroundings:
+class WordContext:
     """Of one word, in any request for a person with these forms."""
 
     def __init__(
