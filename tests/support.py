@@ -100,7 +100,7 @@ def assert_one_message(process, status, *fragments):
 
 def graph_of(text, language="en"):
     expression = parse_grammar(text, "test.gram", language)
-    return build_word_graph(expression, expression.terms(), ())
+    return build_word_graph(expression, {term: [term] for term in expression.terms()}, ())
 
 
 def cost_in(graph, words):

@@ -1,6 +1,8 @@
 """Discrete emissions: three codebooks turn a frame into three symbols, scored independently."""
 
-from typing import ClassVar
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,15 +18,16 @@ STREAMS = {
     "deltas": slice(CEPSTRA + 1, 2 * CEPSTRA),
     "level_change": slice(CEPSTRA, CEPSTRA + 1),
 }
+_DECODING = Decoding(1, CepstralFeatures.DELAY_FRAMES, beam=70.0, word_cost=8.0, quiet_cost=2.5)
 
 
 class Discrete:
     """Each stream has a `codebook`, symbols by features, and `costs`, symbols by emissions."""
 
     kind: ClassVar[str] = "discrete"
-    decoding = Decoding(1, CepstralFeatures.DELAY_FRAMES, beam=70.0, word_cost=8.0, quiet_cost=2.5)
 
-    def __init__(self, arrays: Arrays, bands: int) -> None:
+    def __init__(self, arrays: Arrays, bands: int, stated: Mapping[str, Any] | None = None) -> None:
+        self.decoding = replace(_DECODING, **stated or {})
         self.arrays = arrays
         self._bands = bands
         self.emission_count = arrays["cepstra.costs"].shape[1]

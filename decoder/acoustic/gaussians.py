@@ -1,6 +1,8 @@
 """Mixtures of diagonal Gaussians over cepstra."""
 
-from typing import ClassVar
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from oido.dsp.cepstra import CepstralFeatures
 # Overlapping frames are far from independent, so their likelihoods overstate the evidence.
 # This brings them near the scale of the network's costs.
 COST_SCALE = 0.3
+_DECODING = Decoding(1, CepstralFeatures.DELAY_FRAMES, beam=160.0, word_cost=8.0, quiet_cost=2.0)
 
 
 class Gaussians:
@@ -22,9 +25,9 @@ class Gaussians:
     """
 
     kind: ClassVar[str] = "gaussians"
-    decoding = Decoding(1, CepstralFeatures.DELAY_FRAMES, beam=160.0, word_cost=8.0, quiet_cost=2.0)
 
-    def __init__(self, arrays: Arrays, bands: int) -> None:
+    def __init__(self, arrays: Arrays, bands: int, stated: Mapping[str, Any] | None = None) -> None:
+        self.decoding = replace(_DECODING, **stated or {})
         weights, means, variances = (
             arrays[name].astype(np.float64) for name in ("weights", "means", "variances")
         )

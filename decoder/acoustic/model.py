@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from dataclasses import asdict, astuple, dataclass
+from typing import Any, NamedTuple, Protocol
 
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.phones import Unit
@@ -20,7 +20,10 @@ class TracedWord(NamedTuple):
 
 @dataclass(frozen=True)
 class Decoding:
-    """How a model's costs come, and how the search should weigh them."""
+    """How a model's costs come, how the search should weigh them, and what the model can do.
+
+    The first two follow from its structure. Its header states the rest.
+    """
 
     frames_per_step: int
     delay_steps: int  # how far the costs run behind the frames
@@ -30,18 +33,41 @@ class Decoding:
     # Of the beam, for a model so sharp that one bad sound can lose it a whole sentence.
     widening: float = 1  # in a large grammar
     widening_without_rejection: float = 1  # when even a sentence that fits badly is wanted
+    # Of a network's scores. A stored calibration depends on both.
+    score_scale: float = 1
+    silence_bonus: float = 0
+    hears_background: bool = False  # it has learnt to take a weaker voice for silence
+
+    def __post_init__(self) -> None:
+        factors = self.beam, self.widening, self.widening_without_rejection, self.score_scale
+        if not (all(abs(value) < 1e4 for value in astuple(self)) and min(factors) > 0):
+            raise ValueError(f"decoding settings out of range: {self}")
+
+    def stated(self) -> dict[str, Any]:
+        """Return what goes into the header."""
+        return dict([*asdict(self).items()][2:])
 
 
-class Contest(NamedTuple):
-    """How a sentence fared in the search."""
+class Margins(NamedTuple):
+    """How a sentence fared in the search, in costs."""
 
-    rival_margin: float  # over the next that means something else
-    unfinished_margin: float  # behind the best hypothesis, complete or not
+    rival: float  # over the next that means something else
+    unfinished: float  # behind the best hypothesis, complete or not
     grammar_words: int  # among many words, any sound is near one of them
     # How much dearer each sentence with another meaning is, valid or not; it may be cheaper.
     rival_costs: Sequence[float] = ()
-    number_margin: float = float("inf")  # over the next that has another number in it
-    grammar_names: int = 0  # those of its words that are in a staff list
+    number: float = float("inf")  # over the next that has another number in it
+    grammar_names: int = 0  # those of its words that are names
+    number_words: int = 0  # of the sentence
+
+
+class Levels(NamedTuple):
+    """What loudness tells about a sentence."""
+
+    faintest_word_db: float = 0  # against the loudest; far under it, a word is somebody else's
+    stray_speech_s: float = 0  # as loud as the words, beside a digit and in no word
+    digit_gap_s: float = 0  # of silence inside a digit that has no closure, as if said twice
+    number_is_full: bool = False  # the sentence has no room for one digit more
 
 
 class Listener(Protocol):
@@ -53,7 +79,9 @@ class Listener(Protocol):
     def flush(self) -> Floats:
         """Return the costs that were waiting for frames beyond the end."""
 
-    def confidence(self, words: Sequence[TracedWord], steps: int, contest: Contest) -> float:
+    def confidence(
+        self, words: Sequence[TracedWord], steps: int, margins: Margins, levels: Levels
+    ) -> float:
         """Return the probability that the first `steps` steps said just these words."""
 
 
@@ -90,8 +118,7 @@ class Model(ABC):
 
     @property
     def hears_background(self) -> bool:
-        """Whether it has learnt to take a weaker voice for silence, as wideband models have."""
-        return self.front_end.upper_bands > 0
+        return self.decoding.hears_background
 
     @property
     def look_ahead_s(self) -> float:

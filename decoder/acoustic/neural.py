@@ -1,7 +1,7 @@
 """The streaming network that scores HMM states, in 8 bits."""
 
-from functools import partial
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,13 +13,18 @@ from oido.dsp.normalise import FLOOR
 FRAMES_PER_STEP = 2
 # Silent steps scored after the end of a stream, in which a word that was cut short can finish.
 TAIL_STEPS = 2
-_BY_STEPS = partial(Decoding, beam=60.0, word_cost=6.0, quiet_cost=6.0)
-_BY_SEQUENCES = partial(
-    Decoding, beam=45.0, word_cost=7.0, quiet_cost=2.5, widening=1.5, widening_without_rejection=2
-)
-# A wideband network was taught whole sequences too. That leaves its costs lower, and lets words
-# spread into the silence around them. A stored calibration depends on these corrections.
-_SEQUENCE_SCALE, _SILENCE_BONUS = 1.5, 1.0
+# The settings for a network that was taught whole sequences. That leaves its costs lower, and lets
+# words spread into the silence around them, which the scale and the bonus correct.
+SEQUENCE_TRAINED: Mapping[str, Any] = {
+    "beam": 45.0,
+    "word_cost": 7.0,
+    "quiet_cost": 2.5,
+    "widening": 1.5,
+    "widening_without_rejection": 2.0,
+    "score_scale": 1.5,
+    "silence_bonus": 1.0,
+    "hears_background": True,
+}
 
 
 class NeuralNet:
@@ -30,14 +35,15 @@ class NeuralNet:
 
     kind: ClassVar[str] = "network"
 
-    def __init__(self, arrays: Arrays, bands: int) -> None:
+    def __init__(
+        self, arrays: Arrays, bands: int, stated: Mapping[str, Any] = SEQUENCE_TRAINED
+    ) -> None:
         self.arrays = arrays
         self._frame_size = bands * arrays["first.weights"].shape[-1]
         aheads = [int(steps) for steps in arrays["block_aheads"]]
-        wideband = self._frame_size > bands
-        spacings = [int(s) for s in arrays["block_spacings"]] if wideband else [1] * len(aheads)
+        spacings = [int(steps) for steps in arrays.get("block_spacings", [1] * len(aheads))]
         delay_steps = 2 + sum(aheads)  # each convolution looks one step ahead
-        self.decoding = (_BY_SEQUENCES if wideband else _BY_STEPS)(FRAMES_PER_STEP, delay_steps)
+        self.decoding = Decoding(FRAMES_PER_STEP, delay_steps, **stated)
         self.emission_count = int(arrays["emission_count"])
         layers: list[Layer] = [
             self._convolution("first", FRAMES_PER_STEP, bands),
@@ -48,7 +54,7 @@ class NeuralNet:
             widen = self._dense(f"block{index}.widen", rectify=True)
             narrow = self._dense(f"block{index}.narrow", rectify=False)
             layers.append(Block(arrays[f"block{index}.filter"], widen, narrow, ahead, spacing))
-        layers += [self._dense("last", rectify=True), self._output(wideband)]
+        layers += [self._dense("last", rectify=True), self._output()]
         self._layers = tuple(layers)
         self.scorer()  # refuses layers that do not fit each other
 
@@ -64,11 +70,10 @@ class NeuralNet:
         weights, scales, biases = self._arrays_of(name)
         return Dense(weights, scales, biases, rectify=rectify)
 
-    def _output(self, wideband: bool) -> Dense:
+    def _output(self) -> Dense:
         weights, scales, biases = self._arrays_of("output")
-        if wideband:
-            scales, biases = _SEQUENCE_SCALE * scales, _SEQUENCE_SCALE * biases
-            biases[0] += _SILENCE_BONUS
+        scales, biases = self.decoding.score_scale * scales, self.decoding.score_scale * biases
+        biases[0] += self.decoding.silence_bonus
         return Dense(weights, scales, biases, rectify=False)
 
     def _convolution(self, name: str, new_frames: int, bands: int) -> Convolution:

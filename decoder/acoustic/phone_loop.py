@@ -30,10 +30,11 @@ class PhoneLoop:
         sources, targets, costs = zip(*arcs, strict=True)
         self._arcs = np.array(sources, "i4"), np.array(targets, "i4"), np.array(costs, "f4")
 
-    def listen(self, costs: Floats) -> tuple[Floats, Floats]:
-        """Return the cost of the loop's best path at each step, and each phone's probability."""
+    def listen(self, costs: Floats) -> tuple[Floats, Floats, np.ndarray]:
+        """Return by step: the best path's cost, each phone's probability, and the path's phone."""
         pooled, shares, path = self._decode(costs)
-        return pooled[np.arange(len(pooled)), path], shares / shares.sum(axis=1, keepdims=True)
+        shares /= shares.sum(axis=1, keepdims=True)
+        return pooled[np.arange(len(pooled)), path], shares, self._state_phones[path]
 
     def spell(self, costs: Floats) -> list[str]:
         phones = self._state_phones[self._decode(costs)[2]]

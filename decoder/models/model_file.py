@@ -1,7 +1,7 @@
 """Reads and writes models of every kind."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -13,7 +13,7 @@ from oido import models
 from oido.decoder.acoustic.discrete import Discrete
 from oido.decoder.acoustic.gaussians import Gaussians
 from oido.decoder.acoustic.model import Model
-from oido.decoder.acoustic.neural import NeuralNet
+from oido.decoder.acoustic.neural import SEQUENCE_TRAINED, NeuralNet
 from oido.decoder.acoustic.scorer import Acoustics
 from oido.decoder.confidence.calibration import Calibration
 from oido.decoder.lexicon.letter_to_sound import LetterToSound
@@ -28,8 +28,9 @@ from oido.dsp.foreground import CHANNELS
 from oido.dsp.frontend import FrontEndSettings
 from oido.errors import ModelError
 
-FORMAT_VERSION = 2  # 1 lacks the upper bands and spaced blocks, and is otherwise the same
-SHIPPED_MODELS = ("en", "es")
+# Format 2 lacks the header's `decoding`, and 1 also the upper bands and spaced blocks.
+FORMAT_VERSION = 3
+_NARROWBAND_NETWORK = {"beam": 60.0, "word_cost": 6.0, "quiet_cost": 6.0}
 WORDS_KIND = "words"
 _ACOUSTICS: dict[str, type[Gaussians | NeuralNet | Discrete]] = {
     kind.kind: kind for kind in (Gaussians, NeuralNet, Discrete)
@@ -40,7 +41,7 @@ Header = dict[str, Any]
 
 def load_model(name: str | os.PathLike[str] = "en") -> Model:
     """Open the shipped model "en" or "es", or the model file at a path."""
-    path = models.FOLDER / f"{name}.oido" if name in SHIPPED_MODELS else Path(name)
+    path = models.FOLDER / f"{name}.oido" if name in models.SHIPPED else Path(name)
     with opened(path) as (header, arrays):
         front_end = FrontEndSettings(**header["front_end"])
         assemble = _word_model if header["kind"] == WORDS_KIND else _phone_model
@@ -57,13 +58,13 @@ def load_phone_model(name: str | os.PathLike[str]) -> PhoneModel:
 def opened(path: Path) -> Iterator[tuple[Header, Arrays]]:
     """Yield a model's content. Whatever then fails to make sense of it is reported as damage."""
     if not os.path.lexists(path):
-        raise ModelError(f"{path}: no such model; give {', '.join(SHIPPED_MODELS)} or a file")
+        raise ModelError(f"{path}: no such model; give {', '.join(models.SHIPPED)} or a file")
     header, arrays = read_archive(path)
     version = header.get("format")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise ModelError(f"{path}: model format {version} needs a later release of oido")
     try:
-        if version not in (1, FORMAT_VERSION) or header["kind"] not in (*_ACOUSTICS, WORDS_KIND):
+        if version not in (1, 2, FORMAT_VERSION) or header["kind"] not in (*_ACOUSTICS, WORDS_KIND):
             raise ValueError(f"unknown format {version!r} or kind {header.get('kind')!r}")
         with np.errstate(over="raise", invalid="raise"):
             yield header, arrays
@@ -105,7 +106,17 @@ def _header(model: Model, kind: str) -> Header:
         "kind": kind,
         "language": model.language_code,
         "front_end": asdict(model.front_end),
+        "decoding": model.decoding.stated(),
     }
+
+
+def _stated_decoding(header: Header, front_end: FrontEndSettings) -> Mapping[str, Any]:
+    """Earlier formats get the settings that they were released with."""
+    if header["format"] > 2:
+        return dict(header["decoding"])
+    if header["kind"] != NeuralNet.kind:
+        return {}
+    return SEQUENCE_TRAINED if front_end.upper_bands else _NARROWBAND_NETWORK
 
 
 def _folder(arrays: Arrays, name: str) -> Arrays:
@@ -114,23 +125,24 @@ def _folder(arrays: Arrays, name: str) -> Arrays:
 
 def _phone_model(header: Header, arrays: Arrays, front_end: FrontEndSettings) -> PhoneModel:
     phones = PhoneSet.from_json(header["phones"])
-    acoustics = _ACOUSTICS[header["kind"]](_folder(arrays, "acoustics"), front_end.all_bands)
+    kind, stated = _ACOUSTICS[header["kind"]], _stated_decoding(header, front_end)
+    acoustics = kind(_folder(arrays, "acoustics"), front_end.all_bands, stated)
     prior_shape = arrays["prior_shape"].astype(np.float32)
     if prior_shape.shape != (front_end.all_bands,) or not front_end.bands:
         raise ValueError("the prior spectrum does not fit the front end")
     channels = arrays["acoustics/first.weights"].shape[-1] if header["kind"] == "network" else 1
-    if channels != (CHANNELS if front_end.upper_bands else 1):
+    if channels != (CHANNELS if acoustics.decoding.hears_background else 1):
         raise ValueError("the acoustics do not fit the front end")
     if phones.emission_count != acoustics.emission_count:
         raise ValueError("the phones and the acoustics differ in their number of emissions")
-    guesser, cues = _folder(arrays, "letter_to_sound"), _folder(arrays, "calibration")
+    guesser, fitted = _folder(arrays, "letter_to_sound"), _folder(arrays, "calibration")
     language = Language(
         str(header["language"]),
         Lexicon(_folder(arrays, "lexicon")),
         LetterToSound(guesser) if guesser else None,
         str(header.get("units", "phones")),
     )
-    calibration = Calibration(cues) if cues else None
+    calibration = Calibration(fitted) if fitted else None
     return PhoneModel(front_end, prior_shape, phones, acoustics, language, calibration)
 
 
@@ -151,4 +163,6 @@ def _word_model(header: Header, arrays: Arrays, front_end: FrontEndSettings) -> 
     if not (units and all(unit.arcs or unit.exits for unit in units) and scale.spread > 0):
         raise ValueError("it has no word, or no scale")
     own = {name: array.astype(np.float32) for name, array in _folder(arrays, "words").items()}
-    return WordModel(front_end, str(header["measure"]), own, units, scale, str(header["language"]))
+    measure, language = str(header["measure"]), str(header["language"])
+    stated = _stated_decoding(header, front_end)
+    return WordModel(front_end, measure, own, units, scale, language, stated)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oido.decoder.acoustic.model import Contest, Decoding, Model, TracedWord
+from oido.decoder.acoustic.model import Decoding, Levels, Margins, Model, TracedWord
 from oido.decoder.acoustic.scorer import Acoustics
 from oido.decoder.confidence._cost_log import CostLog
 from oido.decoder.confidence.calibration import Calibration
-from oido.decoder.confidence.cues import is_mostly_silence, measure_cues
+from oido.decoder.confidence.features import measure
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.phones import ANY_SOUND, PhoneSet, Unit
 from oido.decoder.lexicon.pronouncer import Language, Pronouncer, Variant
@@ -18,9 +18,6 @@ from oido.dsp.arrays import Floats
 from oido.dsp.foreground import Foreground, Loudness
 from oido.dsp.frontend import EMPHASISED_MAGNITUDE, FIRST_FEATURE, FrontEndSettings
 from oido.dsp.normalise import RunningMean
-
-# Fifty or fifteen: so small a lead is wrong nearly half the time, however well the words fit.
-_TOSS_UP_COST, _TOSS_UP_CONFIDENCE = 4.5, 0.45
 
 # Words outside the grammar: any sound for 160 ms or more, dearer by the step than a word that fits.
 _UNKNOWN_STEPS, _UNKNOWN_STEP_COST = 8, 4.2
@@ -66,12 +63,17 @@ class PhoneModel(Model):
         pronouncer = Pronouncer(self.language, self.phones.trees, dictionary)
         spelt = [term for term in terms if not term.phones and term.role != UNKNOWN]
         pronouncer.expect(term.said_as or term.text for term in spelt)
-        return {term: self._spoken(term, pronouncer) for term in terms}
+        names = pronouncer.pronounce_names({term.text for term in spelt if _is_name(term)})
+        return {term: self._spoken(term, pronouncer, names) for term in terms}
 
-    def _spoken(self, term: Term, pronouncer: Pronouncer) -> list[Spoken]:
+    def _spoken(
+        self, term: Term, pronouncer: Pronouncer, names: dict[str, list[Variant]]
+    ) -> list[Spoken]:
         if term.role == UNKNOWN:
             return [Spoken(term, "", (_UNKNOWN_SPEECH,))] if self.hears_background else []
-        if not term.phones:
+        if _is_name(term):
+            variants = names[term.text]
+        elif not term.phones:
             variants = pronouncer.pronounce(term.said_as or term.text)
         elif all(phone in self.phones.trees for phone in term.phones):
             variants = [Variant(term.text, term.phones)]
@@ -111,18 +113,20 @@ class _Listener:
         self._costs.append(costs)
         return costs
 
-    def confidence(self, words: Sequence[TracedWord], steps: int, contest: Contest) -> float:
+    def confidence(
+        self, words: Sequence[TracedWord], steps: int, margins: Margins, levels: Levels
+    ) -> float:
         model = self._model
         if model.calibration is None:
             return 0.5
-        cues = measure_cues(model.phones, self._costs.first(steps), model.step_s, words, contest)
-        if cues is None or (model.hears_background and is_mostly_silence(cues)):
-            return 0.0
-        by_name = any(word.spoken.term.role == NAME for word in words)
-        confidence = model.calibration.probability(cues, contest.grammar_names if by_name else 0)
-        if contest.number_margin < _TOSS_UP_COST:
-            return min(confidence, _TOSS_UP_CONFIDENCE)
-        return confidence
+        costs = self._costs.first(steps)
+        features = measure(model.phones, costs, model.step_s, words, margins, levels)
+        return model.calibration.probability(features) if features else 0.0
+
+
+def _is_name(term: Term) -> bool:
+    """Whether it is a name whose spelling is all that is known of its sound."""
+    return term.role == NAME and not (term.said_as or term.phones)
 
 
 def _normaliser(model: PhoneModel, loudest: Floats | None) -> Callable[[Floats], Floats]:

@@ -2,17 +2,19 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from oido.decoder.acoustic.hmm import Hmm
-from oido.decoder.acoustic.model import Contest, Decoding, Model, TracedWord
+from oido.decoder.acoustic.model import Decoding, Levels, Margins, Model, TracedWord
 from oido.decoder.lexicon.dictionary import Dictionary
+from oido.decoder.lexicon.letters import fold
 from oido.decoder.lexicon.phones import SILENCE, Unit
-from oido.decoder.lexicon.pronouncer import SILENT_WORDS, fold
+from oido.decoder.lexicon.pronouncer import SILENT_WORDS
 from oido.decoder.lexicon.terms import Spoken, Term
 from oido.decoder.models.quiet import Loudness
 from oido.decoder.models.word_costs import DELAY_FRAMES, WordFeatures, state_costs
@@ -49,8 +51,11 @@ class WordModel(Model):
     units: Sequence[Unit]  # named after their words; a word may have several
     scale: Scale
     language: str = "en"  # chooses the built-in number rules
+    stated: Mapping[str, Any] = field(default_factory=dict)  # of its decoding, by its header
 
     def __post_init__(self) -> None:
+        if self.decoding.hears_background:
+            raise ValueError("an enrolled model cannot tell a weaker voice from silence")
         # Scoring one frame shows whether the arrays fit each other and the front end.
         listener = self.listener()
         frames = np.ones((DELAY_FRAMES + 1, self.front_end.frame_size), np.float32)
@@ -66,9 +71,9 @@ class WordModel(Model):
     def language_code(self) -> str:
         return self.language
 
-    @property
+    @cached_property
     def decoding(self) -> Decoding:
-        return _DECODING
+        return replace(_DECODING, **self.stated)
 
     @cached_property
     def words(self) -> dict[str, list[Unit]]:
@@ -165,7 +170,9 @@ class _Listener:
     def flush(self) -> Floats:
         return self.push(np.repeat(self._last_frame, DELAY_FRAMES, axis=0))
 
-    def confidence(self, words: Sequence[TracedWord], steps: int, contest: Contest) -> float:
+    def confidence(
+        self, words: Sequence[TracedWord], steps: int, margins: Margins, levels: Levels
+    ) -> float:
         model, features = self._model, np.concatenate(self._heard)
         unexplained = np.array(self._over_line_db[:steps]) > _SILENCE_DB[-1]
         fits = []
@@ -178,7 +185,7 @@ class _Listener:
         worst = (max(fits) + float(np.mean(fits))) / 2
         logits = (
             (model.scale.doubtful - worst) / model.scale.spread,
-            (contest.rival_margin - contest.unfinished_margin) / _RIVAL_COST,
+            (margins.rival - margins.unfinished) / _RIVAL_COST,
             (_MOST_UNEXPLAINED_S - unexplained.sum() * model.step_s) / 0.03,
         )
         return math.prod(0.5 + 0.5 * math.tanh(0.5 * logit) for logit in logits)

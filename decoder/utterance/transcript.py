@@ -60,6 +60,8 @@ class Transcript:
             nbest=[Alternative(text=path.text(), score=-round(path.cost, 2)) for path in nbest],
             slots=verdict.slots,
             reason=verdict.reason,
+            decision=verdict.decision,
+            rule=verdict.rule or verdict.reason,
         )
         return [*events, result]
 

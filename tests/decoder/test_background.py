@@ -5,8 +5,8 @@ import pytest
 from support import accepted, at_rate, hear, of, random_chunks, said, scene
 
 from oido.decoder import Grammar, Recognizer
-from oido.decoder.acoustic.model import Contest, TracedWord
-from oido.decoder.confidence.cues import is_mostly_silence, measure_cues
+from oido.decoder.acoustic.model import Levels, Margins, TracedWord
+from oido.decoder.confidence.features import measure
 from oido.decoder.lexicon.terms import Term
 from oido.events import Result, Speech, Word
 
@@ -110,5 +110,5 @@ def test_a_word_drawn_from_a_murmur_is_told_from_one_that_is_heard(
     for step, emission in enumerate(e for unit in spoken.units for e in unit.emissions):
         costs[2 * step : 2 * step + 2, emission] = word
     traced = [TracedWord(spoken, 0, len(costs))]
-    cues = measure_cues(english.phones, costs, english.step_s, traced, Contest(40, 0, 50))
-    assert is_mostly_silence(cues) == murmur
+    features = measure(english.phones, costs, english.step_s, traced, Margins(40, 0, 50), Levels())
+    assert (english.calibration.probability(features) < 0.5) == murmur

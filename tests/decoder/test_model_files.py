@@ -14,7 +14,6 @@ from support import STORED, accepted, hear, of
 
 from oido import ModelError, OidoError
 from oido.decoder import Grammar, load_model
-from oido.decoder.confidence.calibration import NAME_TUNING
 from oido.decoder.models.archive import read_archive, write_archive
 from oido.decoder.models.model_file import save_model
 from oido.events import Result
@@ -32,13 +31,29 @@ def test_shipped_models_are_under_8_mb_and_survive_saving(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "stored", [*(f"1-{kind}" for kind in KINDS), "2-network", "2-shortlists", "2-ecgi"]
+    "stored", [*(f"1-{kind}" for kind in KINDS), "2-network", "2-shortlists", "2-ecgi", "3-network"]
 )
 def test_stored_models_still_work(stored):
     """These files stand for what users have stored. Never make them again."""
     grammar = Grammar(toy_language.GRAMMAR, STORED / f"format-{stored}.oido")
     samples = toy_language.sing(["east", "west", "south"], np.random.default_rng(7))
     assert accepted(hear(grammar, samples)) == ["east west south"]
+
+
+def test_the_header_states_how_to_decode(tmp_path):
+    header, arrays = read_archive(STORED / "format-3-network.oido")
+    write_archive(tmp_path / "m", header | {"decoding": header["decoding"] | {"beam": 77}}, arrays)
+    assert load_model(tmp_path / "m").decoding.beam == 77
+    for wrong in ({"beam": 0}, {"beam": "wide"}, {"hears_background": False}, {"colour": 1}):
+        write_archive(tmp_path / "m", header | {"decoding": header["decoding"] | wrong}, arrays)
+        with pytest.raises(ModelError, match="damaged"):
+            load_model(tmp_path / "m")
+
+
+def test_earlier_formats_get_the_settings_that_they_were_released_with():
+    first, second = (load_model(STORED / f"format-{n}-network.oido").decoding for n in (1, 2))
+    assert (first.beam, first.score_scale, first.hears_background) == (60, 1, False)
+    assert (second.beam, second.score_scale, second.hears_background) == (45, 1.5, True)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -55,8 +70,7 @@ def test_any_array_missing_or_of_the_wrong_shape_is_refused(tmp_path):
     header, arrays = read_archive(SHIPPED["es"])
     for name in (n for n in arrays if arrays[n].size > 1 and not n.startswith("acoustics/block")):
         without = {other: arrays[other] for other in arrays if other != name}
-        missing = [] if name.endswith(NAME_TUNING) else [without]  # as in older models
-        for broken in (*missing, without | {name: arrays[name].ravel()[:-1]}):
+        for broken in (without, without | {name: arrays[name].ravel()[:-1]}):
             write_archive(tmp_path / "m", header, broken)
             with pytest.raises(ModelError, match="damaged"):
                 load_model(tmp_path / "m")

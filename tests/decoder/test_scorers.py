@@ -55,8 +55,8 @@ def assert_follows(costs, network, features):
     with torch.no_grad():
         last = network.eval()(torch.from_numpy(batch.features), torch.from_numpy(batch.ages))
         logits = torch.nn.functional.linear(last, *network.output_layer(0))[second].numpy()
-    logits *= neural._SEQUENCE_SCALE
-    logits[:, 0] += neural._SILENCE_BONUS
+    logits *= neural.SEQUENCE_TRAINED["score_scale"]
+    logits[:, 0] += neural.SEQUENCE_TRAINED["silence_bonus"]
     logits -= logits.mean(axis=1, keepdims=True)
     assert (costs - costs.mean(axis=1, keepdims=True) + logits).std() < 0.05 * logits.std()
 
