@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from oido.decoder import Grammar, Recognizer
-from oido.decoder.lexicon.pronouncer import SILENT_WORDS, fold
+from oido.decoder.lexicon.letters import fold
+from oido.decoder.lexicon.pronouncer import SILENT_WORDS
 from oido.dsp.resample import Sound, resample
 from oido.events import Result
 from oido.training.augment.signals import excerpt, mix_at

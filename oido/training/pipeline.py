@@ -11,8 +11,8 @@ import numpy as np
 from oido.decoder.acoustic.neural import NeuralNet
 from oido.decoder.lexicon.pronouncer import Language
 from oido.decoder.models.phone_model import PhoneModel
-from oido.training.augment.surroundings import Backdrop, Surroundings
-from oido.training.confidence.fitting import fit_calibration
+from oido.training.augment.augmenter import Augmenter, Backdrop
+from oido.training.confidence.fitting import fit_calibration, rule_effects
 from oido.training.confidence.trials import run_trials
 from oido.training.corpus.examples import Example
 from oido.training.hmm.discrete import train_discrete
@@ -22,7 +22,7 @@ from oido.training.hmm.shortlists import with_shortlists
 from oido.training.progress import report
 from oido.training.synthesis.speaking import SYNTHETIC_SPEAKER
 
-_MAX_TRIAL_GRAMMARS = 2000
+_MAX_TRIAL_GRAMMARS = 1700
 _LEAST_HELD_OUT = 20
 _PROLIFIC_SPEAKER_S, _PROLIFIC_SHARE = 180, 0.02
 _FIRST_COURSE_SHARE = 0.2  # of the hours, when the network starts from nothing
@@ -67,7 +67,10 @@ def train_models(
         grammars = round(min(_MAX_TRIAL_GRAMMARS * job.share, 3 * len(examples)))
         trials += run_trials(model, label(examples, model), held_out_backdrop, grammars, job.names)
     calibration = fit_calibration(trials)
-    report(f"Confidence fitted to {len(trials)} trials, {sum(r for _, r in trials)} of them right.")
+    right = sum(trial.is_right for trial in trials)
+    report(f"Confidence fitted to {len(trials)} trials, {right} of them right.")
+    if effects := rule_effects(trials, calibration):
+        report(effects)
     return [replace(model, calibration=calibration) for model in models]
 
 
@@ -136,7 +139,7 @@ def _train_networks(
     from oido.training.neural.learning import Course, train_network
 
     variety = min(_MOST_NOISE_VARIETY, 2 + int(hours))
-    surroundings = Surroundings(backdrop, variety, np.random.default_rng(0))
+    augmenter = Augmenter(backdrop, variety, np.random.default_rng(0))
     first_hours = 0 if isinstance(models[0].acoustics, NeuralNet) else _FIRST_COURSE_SHARE * hours
     for number, course_hours in enumerate(filter(None, (first_hours, hours - first_hours))):
         # Only the second course's alignments depend on how long the first was.
@@ -151,5 +154,5 @@ def _train_networks(
             for part, examples in (("taught", taught), ("held-out", held_out))
         )
         course = Course(course_hours, number, folder / f"network-{hours:g}h-{number}.pt")
-        models = train_network(models, tasks, unseen, surroundings, course)
+        models = train_network(models, tasks, unseen, augmenter, course)
     return models

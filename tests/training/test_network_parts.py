@@ -9,7 +9,12 @@ from pytest import approx
 from oido.training.augment.excerpts import gate_words
 from oido.training.augment.rooms import draw_room, from_direct_path
 from oido.training.augment.signals import trail_off
-from oido.training.neural._sequence import occupy_all, occupy_labelled
+from oido.training.neural._sequence import (
+    filter_gradients,
+    filter_steps,
+    occupy_all,
+    occupy_labelled,
+)
 
 STEPS, STATES = 6, 3
 LIKELIHOODS = np.random.default_rng(0).uniform(0.05, 1, (STEPS, STATES)).astype("f4")
@@ -70,3 +75,18 @@ def test_a_gate_mutes_faint_edges_and_leaves_each_state_a_step():
 def test_a_voice_trails_off_by_less_than_a_background_voice_lies_under_it():
     gains = trail_off(np.ones(1000, "f4"), np.random.default_rng(0))
     assert gains[0] == 1 and 0.2 <= gains[-1] <= 0.6 and (np.diff(gains) <= 0).all()
+
+
+def test_the_filter_and_its_gradients_against_plain_sums():
+    chance = np.random.default_rng(0)
+    steps, gradient = chance.standard_normal((2, 12, 4), "f4")
+    taps, ages = chance.standard_normal((3, 4), "f4"), np.r_[-1, 0:6, -1, 0:4]
+    plain, of_steps, of_taps = np.zeros_like(steps), np.zeros_like(steps), np.zeros_like(taps)
+    for t, back in itertools.product(range(12), range(3)):
+        if 2 * back <= ages[t]:
+            plain[t] += taps[2 - back] * steps[t - 2 * back]
+            of_steps[t - 2 * back] += taps[2 - back] * gradient[t]
+            of_taps[2 - back] += steps[t - 2 * back] * gradient[t]
+    assert filter_steps(steps, taps, ages, 2) == approx(plain, abs=1e-5)
+    found = filter_gradients(steps, taps, ages, 2, gradient)
+    assert np.vstack(found) == approx(np.vstack((of_steps, of_taps)), abs=1e-5)

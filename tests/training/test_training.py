@@ -7,8 +7,10 @@ import toy_language
 from support import accepted, assert_one_message, hear, oido, random_chunks
 
 from oido.decoder import Grammar, Recognizer, load_model
+from oido.decoder.confidence.features import Features
 from oido.decoder.lexicon.pronouncer import Pronouncer
 from oido.training.confidence.fitting import fit_calibration
+from oido.training.confidence.runner import Trial
 from oido.training.corpus.audio_cache import load_audio
 from oido.training.corpus.examples import Example
 from oido.training.corpus.recordings import Recording
@@ -103,10 +105,13 @@ def test_tying_separates_only_the_contexts_that_differ():
 
 def test_calibration_recovers_true_probabilities():
     chance = np.random.default_rng(0)
-    cues = chance.normal(5, 2, (6000, 3))
-    truth = 1 / (1 + np.exp(np.abs(cues[:, 0] - 5) - cues[:, 1] + 4))
-    calibration = fit_calibration(list(zip(cues, chance.random(6000) < truth, strict=True)))
-    assert np.mean(np.abs(np.array([*map(calibration.probability, cues)]) - truth)) < 0.03
+    values = chance.normal(5, 2, (6000, 2))
+    truth = 1 / (1 + np.exp(np.abs(values[:, 0] - 5) - values[:, 1] + 4))
+    usual = Features(*[1.0] * len(Features._fields))
+    features = [usual._replace(clarity=a, reading_cost=b) for a, b in values]
+    outcomes = zip(features, chance.random(6000) < truth, strict=True)
+    calibration = fit_calibration([Trial(*outcome, None, "") for outcome in outcomes])
+    assert np.mean(np.abs(np.array([*map(calibration.probability, features)]) - truth)) < 0.03
 
 
 def test_calibration_speakers_are_not_taught():

@@ -11,7 +11,12 @@ from oido.decoder.models.model_file import save_model
 from oido.decoder.models.phone_model import PhoneModel
 from oido.errors import OidoError
 from oido.training.hmm.gaussians import GaussianSettings
-from oido.training.recipes import SHIPPED_NETWORK_HOURS, train_own, train_shipped
+from oido.training.recipes import (
+    SHIPPED_NETWORK_HOURS,
+    train_own,
+    train_shipped,
+    train_shipped_origins,
+)
 
 
 def run(arguments: Namespace) -> int:
@@ -25,6 +30,7 @@ def run(arguments: Namespace) -> int:
         hours = arguments.network or SHIPPED_NETWORK_HOURS
         for model in train_shipped(arguments.corpora[0], hours, work, arguments.afresh):
             _save(model, out / f"{model.language.code}.oido")
+        print(f"Wrote {train_shipped_origins(out)}.")
     else:
         halves = arguments.units == "demisyllables"
         if halves and arguments.language != "es":

@@ -10,7 +10,7 @@ from itertools import product
 from oido.languages.tables import Wording
 from oido.training.augment.excerpts import splice
 from oido.training.augment.signals import Chance
-from oido.training.confidence.court import Phrase
+from oido.training.confidence.runner import Phrase
 from oido.training.hmm.labelling import Labelled
 
 _SHARES = 0.15, 0.9, 0.3  # of requests with a greeting, an opening and a closing

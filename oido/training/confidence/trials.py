@@ -1,21 +1,26 @@
 """Decodes held-out speech with right and wrong grammars, to see what being right looks like."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from oido.decoder import Grammar
 from oido.decoder.models.phone_model import PhoneModel
-from oido.training.augment.surroundings import Backdrop
-from oido.training.confidence.callers import CallerRounds
-from oido.training.confidence.court import Court, Phrase, Trial
+from oido.training.augment.augmenter import Backdrop
+from oido.training.augment.excerpts import splice
+from oido.training.confidence.names import NameTrials
+from oido.training.confidence.runner import Phrase, Trial, TrialRunner
 from oido.training.hmm.labelling import Labelled
 from oido.training.progress import track
 from oido.training.synthesis.phrases import NUMBER_WORDS
 
 _TRIALS_PER_SIDE = 4
 _LARGEST_LIST = 300
+_CONNECTED_SHARE = 0.25  # of long numbers, the digits have no pause between them
+_MOST_OF_A_SPEAKER = 150
+_MISCOUNTED_SHARE = 0.15  # of long numbers, a digit is left out, doubled or added
 _LEAST_PHONES = 4  # of words cut from a sentence; anything shorter is mostly a blur
 
 
@@ -25,30 +30,41 @@ def run_trials(
     backdrop: Backdrop,
     grammars: int,
     names: Sequence[Sequence[str]] = (),
+    seed: int = 1,
 ) -> list[Trial]:
     """With `names`, first names and surnames, half of the trials are at a switchboard."""
-    court = Court(model, backdrop, 1 + grammars // 100)
-    rounds = _Rounds(court, held_out)
+    held_out = _of_many_voices(held_out)
+    runner = TrialRunner(model, backdrop, 1 + grammars // 100, seed)
+    rounds = _Rounds(runner, held_out)
     weights = {
         rounds.of_a_list: 28,
         rounds.of_a_sentence: 22 * bool(rounds.sentences),
-        rounds.of_digits: 22 * bool(rounds.digit_runs),
-        rounds.of_joined_digits: 6 * bool(rounds.digit_runs),
+        rounds.of_digits: 18 * bool(rounds.digit_runs),
+        rounds.of_joined_digits: 22 * bool(rounds.digit_runs),
         rounds.of_numbers: 7 * bool(rounds.numbers),
     }
     if names:
-        weights[CallerRounds(court, held_out, names).of_an_office] = 20
+        weights[NameTrials(runner, held_out, names).of_an_office] = 16
     kinds, chances = [*weights], np.array([*weights.values()]) / sum(weights.values())
     for _ in track(range(grammars), "Calibrating"):
-        kinds[court.chance.choice(len(kinds), p=chances)]()
-    return court.trials
+        run_round = kinds[runner.chance.choice(len(kinds), p=chances)]
+        runner.kind = run_round.__name__.removeprefix("of_")
+        run_round()
+    return runner.trials
+
+
+def _of_many_voices(held_out: Sequence[Labelled]) -> list[Labelled]:
+    """Return only some of a prolific speaker's recordings, or the fit would be to that voice."""
+    counts = Counter(item.example.speaker for item in held_out)
+    strides = {speaker: 1 + count // _MOST_OF_A_SPEAKER for speaker, count in counts.items()}
+    return [item for n, item in enumerate(held_out) if n % strides[item.example.speaker] == 0]
 
 
 class _Rounds:
     """Each round tries one kind of grammar, on speech inside it and outside."""
 
-    def __init__(self, court: Court, held_out: Sequence[Labelled]) -> None:
-        self._court, self._chance = court, court.chance
+    def __init__(self, runner: TrialRunner, held_out: Sequence[Labelled]) -> None:
+        self._runner, self._chance = runner, runner.chance
         self._phrases = [phrase for item in held_out for phrase in self._phrases_of(item)]
         self._single_words = [p for p in self._phrases if p.first == p.last] or self._phrases
         self.sentences = [
@@ -59,10 +75,10 @@ class _Rounds:
         self._short_words = [
             Phrase(item, len(item.spans) - 1, len(item.spans) - 1)
             for item in held_out
-            if len(court.sounds(item.example.words[-1:])) <= _LEAST_PHONES
+            if len(runner.sounds(item.example.words[-1:])) <= _LEAST_PHONES
         ] or self._phrases
-        number_words = NUMBER_WORDS.get(court.model.language.code, [])
-        self._number_words = [word for word in number_words if court.pronouncer.pronounce(word)]
+        number_words = NUMBER_WORDS.get(runner.model.language.code, [])
+        self._number_words = [word for word in number_words if runner.pronouncer.pronounce(word)]
         self._digits = [word for word in number_words[:11] if word in self._number_words]
         self.digit_runs = [phrase for item in held_out for phrase in self._digit_runs_of(item)]
         self._lone_digits = [
@@ -71,7 +87,7 @@ class _Rounds:
             for n in range(run.first, run.last + 1)
         ]
         if self.digit_runs:
-            self.digit_runs += court.draw(self._lone_digits, len(self.digit_runs) // 2)
+            self.digit_runs += runner.draw(self._lone_digits, len(self.digit_runs) // 2)
         self.numbers = [
             Phrase(item, place, min(place + 1, len(item.spans) - 1))
             for item in held_out
@@ -80,18 +96,18 @@ class _Rounds:
         ]
 
     def of_a_list(self) -> None:
-        court = self._court
+        runner = self._runner
         phrases = self._single_words if self._chance.random() < 0.5 else self._phrases
-        inside = court.draw(phrases, round(_LARGEST_LIST ** self._chance.uniform(0.2, 1)))
-        grammar = Grammar.from_sentences([" ".join(p.words) for p in inside], court.model)
-        for phrase in inside[: 2 * _TRIALS_PER_SIDE] + court.draw(phrases, _TRIALS_PER_SIDE):
-            court.try_words(grammar, phrase)
-        court.try_words(grammar)
+        inside = runner.draw(phrases, round(_LARGEST_LIST ** self._chance.uniform(0.2, 1)))
+        grammar = Grammar.from_sentences([" ".join(p.words) for p in inside], runner.model)
+        for phrase in inside[: 2 * _TRIALS_PER_SIDE] + runner.draw(phrases, _TRIALS_PER_SIDE):
+            runner.try_words(grammar, phrase)
+        runner.try_words(grammar)
 
     def of_a_sentence(self) -> None:
         """As in an order: some words come from lists, of which one may lack what is said."""
-        court, chance = self._court, self._chance
-        for phrase in court.draw(self.sentences, _TRIALS_PER_SIDE):
+        runner, chance = self._runner, self._chance
+        for phrase in runner.draw(self.sentences, _TRIALS_PER_SIDE):
             words = phrase.words
             longest = max(range(len(words)), key=lambda n: len(words[n]) + 4 * chance.random())
             lacking = chance.random() < 0.12
@@ -99,41 +115,49 @@ class _Rounds:
             for place, word in enumerate(words):
                 varies = place == longest or chance.random() < 0.4
                 count = round(60 ** chance.random()) if varies else 0
-                others = [other.words[0] for other in court.draw(self._single_words, count)]
+                others = [other.words[0] for other in runner.draw(self._single_words, count)]
                 places.append(_any_of(others if lacking and place == longest else [word, *others]))
-            grammar = Grammar(" ".join(places), court.model)
-            court.try_words(grammar, phrase)
-        court.try_words(grammar, *court.draw(self.sentences, 1))
+            grammar = Grammar(" ".join(places), runner.model)
+            runner.try_words(grammar, phrase)
+        runner.try_words(grammar, *runner.draw(self.sentences, 1))
 
     def of_digits(self) -> None:
-        court, digit = self._court, _any_of(self._digits)
+        runner, digit = self._runner, _any_of(self._digits)
         length = int(self._chance.choice((0, 0, 0, 1, 1, 3, 4)))
         # One digit too few or too many is the likeliest way to a wrong number.
         slack = int(self._chance.random() < 0.3)
         near = [run for run in self.digit_runs if length and abs(len(run.words) - length) <= slack]
-        grammar = Grammar(digit * length or f"< {digit} >", court.model)
+        grammar = Grammar(digit * length or f"< {digit} >", runner.model)
         for phrases in (near or self.digit_runs, self._phrases, self._short_words):
-            for phrase in court.draw(phrases, _TRIALS_PER_SIDE):
-                court.try_words(grammar, phrase)
+            for phrase in runner.draw(phrases, _TRIALS_PER_SIDE):
+                runner.try_words(grammar, phrase)
         # Most noise gives no sentence at all, so it takes many tries to see the kind that does.
         for _ in range(_TRIALS_PER_SIDE // 2):
-            court.try_words(grammar)
+            runner.try_words(grammar)
 
     def of_joined_digits(self) -> None:
         """Long numbers, in which one digit may be misheard while all the others fit well."""
-        court, digit = self._court, _any_of(self._digits)
-        length = int(self._chance.integers(2, 9))
+        runner, digit = self._runner, _any_of(self._digits)
+        length = int(self._chance.choice((2, 3, 3, 4, 4, 4, 4, 5, 6, 8)))
         text = digit * length if self._chance.random() < 0.6 else f"< {digit} >"
-        grammar = Grammar(text, court.model)
-        for _ in range(_TRIALS_PER_SIDE):
-            court.try_words(grammar, *court.draw(self._lone_digits, length))
+        grammar = Grammar(text, runner.model)
+        for _ in range(2 * _TRIALS_PER_SIDE):
+            digits = runner.draw(self._lone_digits, length)
+            if self._chance.random() < _MISCOUNTED_SHARE:
+                place = int(self._chance.integers(length))
+                slips = [], [digits[place]] * 2, [digits[place], *runner.draw(self._lone_digits, 1)]
+                digits[place : place + 1] = slips[self._chance.integers(len(slips))]
+            if self._chance.random() < _CONNECTED_SHARE:
+                joined = splice([(digit.item, digit.first, digit.last) for digit in digits])
+                digits = [Phrase(joined, 0, len(digits) - 1)]
+            runner.try_words(grammar, *digits)
 
     def of_numbers(self) -> None:
         """Fifty and fifteen: a wrong word that fits nearly as well as the right one."""
-        court = self._court
-        for phrase in court.draw(self.numbers, 2 * _TRIALS_PER_SIDE):
+        runner = self._runner
+        for phrase in runner.draw(self.numbers, 2 * _TRIALS_PER_SIDE):
             text = " ".join([_any_of(self._number_words), *map(_escape, phrase.words[1:])])
-            court.try_words(Grammar(text, court.model), phrase)
+            runner.try_words(Grammar(text, runner.model), phrase)
 
     def _phrases_of(self, item: Labelled) -> Iterator[Phrase]:
         count = len(item.spans)
@@ -141,7 +165,7 @@ class _Rounds:
             yield from [Phrase(item, 0, count - 1)] * 2
         for first in range(0, count - 1, 2):
             phrase = Phrase(item, first, min(count - 1, first + self._chance.choice((0, 0, 1, 2))))
-            if len(self._court.sounds(phrase.words)) >= _LEAST_PHONES:
+            if len(self._runner.sounds(phrase.words)) >= _LEAST_PHONES:
                 yield phrase
 
     def _digit_runs_of(self, item: Labelled) -> Iterator[Phrase]:

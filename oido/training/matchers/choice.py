@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from oido.decoder.models.model_file import SHIPPED_MODELS
+from oido import models
 from oido.errors import OidoError
 from oido.training.enrolment.recipe import Recipe
 from oido.training.enrolment.store import saved_takes
@@ -16,7 +16,7 @@ from oido.training.matchers.options import Matching
 
 
 def open_matcher(model: str | None, options: Matching) -> Matcher:
-    if model is None or model in SHIPPED_MODELS:
+    if model is None or model in models.SHIPPED:
         raise OidoError("--matcher needs a --model made by `oido enroll`")
     return make_matcher(*saved_takes(Path(model)), options)
 

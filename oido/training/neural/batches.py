@@ -12,10 +12,10 @@ from oido.dsp.arrays import Floats, Ints
 from oido.dsp.foreground import CHANNELS, NATS_PER_DB, Foreground, Loudness
 from oido.dsp.frontend import FIRST_FEATURE, MAGNITUDE, FrontEnd, FrontEndSettings
 from oido.dsp.normalise import FLOOR
+from oido.training.augment.augmenter import Augmenter
 from oido.training.augment.excerpts import clip_edges, cut_words, gate_words, join_words
 from oido.training.augment.signals import Chance, change_speed, trail_off
 from oido.training.augment.spectra import mask, reshape_spectrum
-from oido.training.augment.surroundings import Surroundings
 from oido.training.hmm.labelling import SILENT_STATE, Labelled
 from oido.training.neural.network import DELAY_STEPS, GAP_STEPS
 from oido.training.synthesis.phrases import CLOSE_NUMBERS, NUMBER_WORDS
@@ -59,12 +59,12 @@ class Batches:
     def __init__(
         self,
         tasks: Sequence[Task],
-        surroundings: Surroundings,
+        augmenter: Augmenter,
         prior_shape: Floats,
         steps: int,
         seed: int,
     ) -> None:
-        self._surroundings = surroundings
+        self._augmenter = augmenter
         self._prior_shape = prior_shape
         self._steps = steps
         self._seed = seed
@@ -113,11 +113,11 @@ class Batches:
         expected_db = chance.uniform(-6, 1) if talk else chance.uniform(-14, 3)
         kind = chance.random()
         if kind < _NOISE_ONLY_SHARE:
-            samples, states = self._surroundings.noise(len(samples), chance), _silent(states)
+            samples, states = self._augmenter.noise(len(samples), chance), _silent(states)
             talk = False
         elif kind < _NOISE_ONLY_SHARE + _TALK_ONLY_SHARE:
             states, known, expected_db = _silent(states), True, chance.triangular(11, 14, 32)
-        sound = self._surroundings.apply(samples, chance, talk)
+        sound = self._augmenter.apply(samples, chance, talk)
         frames = FrontEnd(FRONT_END, sound.rate_hz).push(sound.samples)
         # Repeating or dropping frames changes the tempo and leaves the voice alone.
         kept = np.arange(0, len(frames), np.exp(chance.uniform(-0.28, 0.26))).astype(int)

@@ -17,7 +17,7 @@ from oido.dsp.foreground import foreground_shape
 from oido.dsp.frontend import FIRST_FEATURE, FrontEnd
 from oido.dsp.resample import WIDE_RATE_HZ
 from oido.files.atomic import replacing
-from oido.training.augment.surroundings import Surroundings
+from oido.training.augment.augmenter import Augmenter
 from oido.training.hmm.labelling import network_phones
 from oido.training.neural.batches import FRONT_END, UNLABELLED, Batch, Batches, Task
 from oido.training.neural.criterion import Criterion
@@ -48,7 +48,7 @@ def train_network(
     models: Sequence[PhoneModel],
     tasks: Sequence[Task],
     held_out: Sequence[Task],
-    surroundings: Surroundings,
+    augmenter: Augmenter,
     course: Course,
 ) -> list[PhoneModel]:
     """Give each task's model a new network. If they have one already, it is trained on.
@@ -61,9 +61,9 @@ def train_network(
     steps = int(np.clip(all_steps / _LEAST_BATCHES, 256, _BATCH_STEPS))
     total = max(1, round(all_steps / steps))
     prior_shape = _prior_shape(tasks)
-    batches = Batches(tasks, surroundings, prior_shape, steps, course.seed)
+    batches = Batches(tasks, augmenter, prior_shape, steps, course.seed)
     sample = [batches[total + n] for n in range(min(_COUNTED_BATCHES, 1 + total // 4))]
-    unseen = Batches(held_out, surroundings, prior_shape, steps, seed=0)
+    unseen = Batches(held_out, augmenter, prior_shape, steps, seed=0)
     test_batches = [unseen[n] for n in range(min(_HELD_OUT_BATCHES, 1 + total // 20))]
     learner = _Learner(models, sample)
     learner.network.average_statistics_over(total // 10)

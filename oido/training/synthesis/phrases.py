@@ -6,6 +6,9 @@ import re
 from collections.abc import Sequence
 from functools import cache
 
+from oido.decoder.lexicon.letters import fold, without_accents
+from oido.decoder.lexicon.origins import origin_tables
+
 _NUMBERS = {
     "en": (
         "zero one two three four five six seven eight nine oh ten eleven twelve thirteen fourteen "
@@ -52,6 +55,34 @@ def people_names(language: str) -> tuple[list[str], list[str]]:
         for kinds in (("first_names_male", "first_names_female"), ("last_names",))
     )
     return [*filter(str.isalpha, given)], [*filter(str.isalpha, surnames)]
+
+
+@cache
+def office_names(language: str) -> tuple[list[str], list[str]]:
+    """Return first names and surnames as an office has them: two in three from elsewhere."""
+    locales = [each for origin in origin_tables()["origins"].values() for each in origin["locales"]]
+    given, surnames = (
+        [*own, *random.Random(0).sample(names_in(locales, kind), 2 * len(own))]
+        for own, kind in zip(people_names(language), ("first", "last"), strict=True)
+    )
+    return given, surnames
+
+
+def names_in(locales: Sequence[str], kind: str = "first|last") -> list[str]:
+    """Return the "first" or "last" names of Faker's locales, in lower-case Latin letters."""
+    names: set[str] = set()
+    for locale in locales:
+        module = importlib.import_module(f"faker.providers.person.{locale}")
+        romanised = getattr(module, "translit", str)
+        names.update(
+            word
+            for key, listed in vars(module.Provider).items()
+            if re.search(f"({kind})_.*names", key) and isinstance(listed, list | tuple | dict)
+            for name in listed
+            for word in fold(romanised(name)).replace("-", " ").split()
+            if re.fullmatch("[a-z]{2,}", without_accents(word))
+        )
+    return sorted(names)
 
 
 class Phrases:

@@ -34,7 +34,7 @@ class Backdrop:
     voices: Sequence[np.ndarray] = ()
 
 
-class Surroundings:
+class Augmenter:
     def __init__(self, backdrop: Backdrop, variety: int, chance: Chance) -> None:
         """Noises are slow to make, so `variety` of each sort are made now and drawn from."""
         self._backdrop = backdrop
