@@ -8,7 +8,8 @@ import numpy as np
 from harness import Clip, arguments, dev_set
 
 from oido.dsp.arrays import Floats
-from oido.dsp.resample import WIDE_RATE_HZ
+from oido.dsp.resample import RATE_HZ, WIDE_RATE_HZ, resample
+from oido.training.augment.channels import through_codec
 from oido.training.augment.rooms import from_direct_path
 from oido.training.augment.signals import at_power, convolve, excerpt
 from oido.training.corpus.audio_cache import load_audio
@@ -29,6 +30,23 @@ def in_rooms(clips: Sequence[Clip], direct_gain_db: float = 0) -> list[Clip]:
         hiss = chance.standard_normal(len(wet), np.float32)
         power = float(wet @ wet) / len(clip.samples)
         scenes.append(_recorded(clip, wet + at_power(hiss, power, _HISS_DB)))
+    return scenes
+
+
+def by_telephone(clips: Sequence[Clip]) -> list[Clip]:
+    """Each at 8 kHz and through mu-law."""
+    return [c.with_audio(through_codec(resample(*c.sound), "ULAW"), RATE_HZ) for c in clips]
+
+
+def in_noise(clips: Sequence[Clip], snrs_db: Sequence[float]) -> list[Clip]:
+    """Each in one of dev's noises, from half a second before it, at the next of the ratios."""
+    noises = [clip.samples for clip in dev_set("noise", clips[0].rate_hz) if clip.samples.any()]
+    chance, scenes = np.random.default_rng(0), []
+    for number, clip in enumerate(clips):
+        speech = np.pad(clip.samples, clip.rate_hz // 2)
+        noise = excerpt(noises[chance.integers(len(noises))], len(speech), chance)
+        noise = at_power(noise, float(np.mean(clip.samples**2)), -snrs_db[number % len(snrs_db)])
+        scenes.append(_recorded(clip, speech + noise))
     return scenes
 
 

@@ -10,9 +10,12 @@ from pocketsphinx import Decoder
 RATE_HZ = 16_000
 
 
-def open_decoder(jsgf: str, **options: Any) -> Any:
+def open_decoder(jsgf: str, guesses: dict[str, list[str]] | None = None, **options: Any) -> Any:
     """Its last pass, over the lattice, makes it slower and less accurate on a grammar."""
     decoder = Decoder(lm=None, bestpath=False, loglevel="FATAL", **options)
+    for word, readings in (guesses or {}).items():
+        for number, phones in enumerate([] if decoder.lookup_word(word) else readings, 1):
+            decoder.add_word(word if number == 1 else f"{word}({number})", phones, False)
     decoder.add_jsgf_string("task", jsgf)
     decoder.activate_search("task")
     return decoder
