@@ -101,6 +101,8 @@ class Settings:
     audiosocket: str | None = None
     agi: str | None = None
     wyoming: str | None = None
+    sip: str | None = None
+    sip_account: str | None = None
     attendant: bool = False
     operator: str = "0"
     prompts: Path | None = None
@@ -125,8 +127,13 @@ class Settings:
         return dict(choice.partition("=")[::2] for choice in self.column)
 
     @property
+    def takes_calls(self) -> bool:
+        """Whether there is a transport by which a caller can be spoken to."""
+        return bool(self.audiosocket or self.sip or self.sip_account)
+
+    @property
     def serves_calls(self) -> bool:
-        return bool(self.audiosocket or self.agi or self.wyoming)
+        return bool(self.takes_calls or self.agi or self.wyoming)
 
 
 _Section = TypeVar("_Section", Settings, Switchboard)

@@ -163,6 +163,7 @@ class Call(Event):
     seconds: float
     name: str | None = None  # of whoever was asked for and reached
     reason: str | None = None  # "shutdown" or "fault", if the daemon cut the call short
+    caller: str | None = None  # the number that called, if the transport knows it
 
 
 _BY_TOPIC: dict[str, type[Event]] = {

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from oido.daemon.calls.expectation import SPELLING_WAIT_S, AttendantExpectation
+from oido.daemon.calls.leg import NARROWBAND, Leg
 from oido.daemon.calls.session import Session
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
@@ -13,10 +14,11 @@ from oido.dialogue.hand_back import HandBack
 _LEAST_NBEST = 5  # for the next best names, after a no
 
 
-def answer(task: Task, stream: str, publisher: Publisher) -> Session:
+def answer(task: Task, stream: str, publisher: Publisher, leg: Leg = NARROWBAND) -> Session:
     settings, sure = task.settings, task.settings.switchboard.sure
     if not task.attendant:
-        return Session(HandBack(sure) if settings.agi else Flow(), task, stream, publisher)
+        hands_back = settings.agi and not leg.reports_transfers
+        return Session(HandBack(sure) if hands_back else Flow(), task, stream, publisher, leg=leg)
     grammars = task.attendant.grammars
     request = AttendantExpectation(grammars.request, grammars.replies, settings.operator)
     expected = {
@@ -29,4 +31,4 @@ def answer(task: Task, stream: str, publisher: Publisher) -> Session:
     }
     flow = Attendant(grammars.replies, task.attendant.prompts, settings.operator, sure)
     settings = replace(settings, check=None, nbest=max(_LEAST_NBEST, settings.nbest or 0))
-    return Session(flow, replace(task, settings=settings), stream, publisher, expected)
+    return Session(flow, replace(task, settings=settings), stream, publisher, expected, leg)

@@ -10,6 +10,7 @@ from oido.daemon.voice.voice import LONGEST_WAIT_S, Sound
 from oido.dialogue.prompts import Part
 from oido.dsp.arrays import Floats
 from oido.dsp.echo.guard import EchoGuard
+from oido.dsp.echo.wideband import BandSplitter
 from oido.dsp.resample import RATE_HZ
 from oido.errors import OidoError
 
@@ -25,7 +26,9 @@ _NOTHING: Floats = np.zeros(0, np.float32)
 class Line:
     """Its clock is the frames that go out."""
 
-    def __init__(self, speaker: Speaker) -> None:
+    def __init__(self, speaker: Speaker, rate_hz: int = RATE_HZ) -> None:
+        """It hears at `rate_hz`, which is 8,000 or 16,000, and speaks at 8,000."""
+        self._bands = BandSplitter() if rate_hz > RATE_HZ else None
         self._speaker = speaker
         self._guard = EchoGuard(RATE_HZ)
         self._waiting: deque[Sound] = deque()
@@ -79,17 +82,20 @@ class Line:
         return (frame * 32768).astype("<i2").tobytes().ljust(len(SILENCE), b"\0")
 
     def hear(self, samples: Floats, in_utterance: bool) -> Floats:
-        """Take all the 8 kHz audio that has come; return a batch without the echo, or nothing."""
+        """Take all the audio that has come; return a batch without the echo, or nothing."""
         gap, self._sent_when_heard = self._sent - self._sent_when_heard, self._sent
-        missing = min(gap, self._behind()) - len(samples)
+        factor = 2 if self._bands else 1
+        missing = min(gap, self._behind()) - len(samples) // factor
         if missing >= _HOLE_SAMPLES and self._guard.is_on_guard:
             # Late frames would have come all together. Without these, the echo would seem early.
-            samples = np.pad(samples, (missing, 0))
-        batch = self._guard.push(samples)
+            samples = np.pad(samples, (factor * missing, 0))
+        batch = self._guard.push(self._bands.split(samples) if self._bands else samples)
         batch = np.concatenate((self._batch, batch)) if len(self._batch) else batch
         frames = _BATCH_FRAMES if in_utterance else _QUIET_BATCH_FRAMES
         self._batch = batch if len(batch) < frames * FRAME_SAMPLES else _NOTHING
-        return _NOTHING if self._batch is batch else batch
+        if self._batch is batch:
+            return _NOTHING
+        return self._bands.join(batch) if self._bands else batch
 
     def _behind(self) -> int:
         return self._sent - self._head_start - self._guard.samples_taken

@@ -8,10 +8,21 @@ from oido.daemon.calls.dtmf import DigitCollector, KeySources
 from oido.daemon.calls.expectation import Expectation, TaskExpectation
 from oido.daemon.calls.gaps import Gaps
 from oido.daemon.calls.hearing import Hearing
+from oido.daemon.calls.leg import NARROWBAND, Leg
 from oido.daemon.calls.line import SILENCE, Line
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
-from oido.dialogue.flow import Actions, Ending, Flow, HangUp, Listen, Say, Transfer, Turn
+from oido.dialogue.flow import (
+    Actions,
+    Ending,
+    Flow,
+    HangUp,
+    Listen,
+    Say,
+    Transfer,
+    TransferFailure,
+    Turn,
+)
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, Resampler
 from oido.dsp.samples import Mono
@@ -30,6 +41,7 @@ class Session:
 
     It `speaks` if the task has a voice. Then it needs a tick every 20 ms, and those are its clock.
     Otherwise a few ticks a second will do, and its clock is the caller's audio.
+    If its leg reports transfers, the transport makes each `transfer` and calls `end_transfer`.
     """
 
     def __init__(
@@ -39,16 +51,22 @@ class Session:
         stream: str,
         publisher: Publisher,
         grammars: Mapping[str, Expectation] | None = None,
+        leg: Leg = NARROWBAND,
     ) -> None:
         """`grammars` are those that the flow may name; by default the task's, named ""."""
         self.ending: Ending | None = None
+        self.leg = leg
+        self.transfer: Transfer | None = None  # one that is under way
         self.speaks = task.attendant is not None
         self._flow, self._stream, self._publisher = flow, stream, publisher
         self._grammars = grammars or {"": TaskExpectation(task)}
-        self._line = Line(task.attendant.speaker) if task.attendant else None
+        self._line = Line(task.attendant.speaker, leg.rate_hz) if task.attendant else None
         self._hearing, self._gaps = Hearing(task, stream, publisher), Gaps()
+        if leg.rate_hz != RATE_HZ:
+            self._hearing.restart(leg.rate_hz)
         self._key_sources, self._keys = KeySources(), DigitCollector()
-        self._rate_hz, self._mono, self._resampler = RATE_HZ, Mono(), Resampler(RATE_HZ)
+        self._rate_hz, self._mono = leg.rate_hz, Mono()
+        self._resampler = Resampler(leg.rate_hz, leg.rate_hz)
         self._listen = Listen(next(iter(self._grammars)))
         self._prompt: Say | None = None
         self._last_action: Ending | None = None  # it waits for the end of the prompt
@@ -68,7 +86,7 @@ class Session:
         if rate_hz != self._rate_hz:
             if self._heard_s is not None:
                 raise AudioError("a call changed its sample rate")
-            self._rate_hz, self._resampler = rate_hz, Resampler(rate_hz)
+            self._rate_hz, self._resampler = rate_hz, Resampler(rate_hz, self.leg.rate_hz)
             if not self.speaks:
                 self._hearing.restart(rate_hz)
         if self._gaps.is_filling and self._heard_s is not None:
@@ -121,6 +139,16 @@ class Session:
             else:
                 self._last_action = action
 
+    def end_transfer(self, failure: TransferFailure | None = None) -> None:
+        """The `transfer` has been made, which ends the call, or the caller is back."""
+        transfer, self.transfer = self.transfer, None
+        if transfer and failure:
+            self._last_action = None
+            self.perform(self._flow.on_transfer_failed(transfer, failure))
+        elif transfer:
+            self._flow.on_transferred()
+            self.end()
+
     def end(self, has_gone: bool = False, reason: str | None = None) -> None:
         """End the call at once. `reason` says why, if that is not the flow's or caller's doing."""
         if self.ending:
@@ -140,6 +168,7 @@ class Session:
                 seconds=round(self._now_s, 2),
                 name=(to and to.name) or None,
                 reason=reason,
+                caller=self.leg.caller or None,
             )
             self._publisher.publish([call])
 
@@ -231,7 +260,10 @@ class Session:
             self._waiting_since_s = now_s
             self.perform(self._flow.on_timeout())
         if self._last_action and not self._is_playing:
-            self.end()
+            if self.leg.reports_transfers and isinstance(self._last_action, Transfer):
+                self.transfer = self._last_action
+            else:
+                self.end()
 
     def _may_miss_a_key(self) -> bool:
         """Whether frames have stopped, after digits that are a number and start a longer one."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from oido.dialogue.prompts import Part
 from oido.events import Result
@@ -31,6 +31,7 @@ class Transfer(NamedTuple):
     extension: str
     name: str = ""
     status: str = "sure"  # or "operator"
+    any_number: bool = False  # a user's program chose it, so it need not be one of the office's
 
 
 class HangUp(NamedTuple):
@@ -41,6 +42,7 @@ class HangUp(NamedTuple):
 
 
 Ending = Transfer | HangUp
+TransferFailure = Literal["busy", "no_answer", "not_allowed", "failed"]
 Actions = Sequence[Say | Listen | Ending]
 
 
@@ -73,6 +75,13 @@ class Flow:
     def on_voice_fault(self) -> Actions:
         """The rest of the prompt could not be said."""
         return self.give_up()
+
+    def on_transferred(self) -> None:
+        """Somebody has the caller. Like the next, only a transport that can tell calls this."""
+
+    def on_transfer_failed(self, transfer: Transfer, cause: TransferFailure) -> Actions:
+        """The caller is still on the line, and the call goes on with these actions."""
+        return [HangUp()]
 
     def give_up(self) -> Actions:
         """Return actions that end the call. If the line is lost, only the last one counts."""
