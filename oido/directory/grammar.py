@@ -21,10 +21,14 @@ from oido.decoder.lexicon.terms import FILLER, Term
 from oido.directory.lists.staff import is_staff_list, read_staff
 from oido.directory.people import StaffList
 from oido.directory.roster import Roster
+from oido.directory.routes import Routes
 from oido.directory.switchboard import Directory, build_switchboard
 from oido.directory.waits import RequestWaits
 from oido.directory.waking import WakeInterpreter
 from oido.errors import GrammarError, check_type
+from oido.office import Office, read_office
+
+_NO_OFFICE = Office()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,43 +36,58 @@ class StaffDefinition(Definition):
     """It also holds what was understood of the list, which the compiled grammar does not keep."""
 
     roster: Roster
+    routes: Routes
     directory: Directory
     request: Expression  # without the wake word
     dictionary: Dictionary
 
 
 def define_file(
-    path: PathLike,
+    path: PathLike | None,
     model: Model | PathLike,
     dictionary: PathLike | None,
     wake_word: str | None,
     any_extension: bool,
     columns: Mapping[str, str] | None,
     strict: bool,
+    office: Office | PathLike | None = None,
 ) -> StaffDefinition:
     """This is what `Grammar.from_directory` compiles."""
-    check_type(path, PATHS, "the staff list must be the path of a file")
+    if office is not None and not isinstance(office, Office):
+        office = read_office(office)
+    if path is not None or office is None:
+        check_type(path, PATHS, "the staff list must be the path of a file")
     check_type(wake_word or "", str, "the wake word must be text")
     check_type(columns or {}, Mapping, 'columns must be like {"extension": "Desk"}')
-    staff = read_staff(Path(path), columns)
-    return define_staff(staff, open_model(model), dictionary, wake_word, any_extension, strict)
+    staff = None if path is None else read_staff(Path(path), columns)
+    options = dictionary, wake_word, any_extension, strict
+    return define_staff(staff, open_model(model), *options, office=office or Office())
 
 
 def define_staff(
-    staff: StaffList,
+    staff: StaffList | None,
     model: Model,
     dictionary: PathLike | None = None,
     wake_word: str | None = None,
     any_extension: bool = False,
     strict: bool | None = False,
+    office: Office = _NO_OFFICE,
 ) -> StaffDefinition:
     """The list's faults are logged; raised if `strict`; passed over in silence if that is None."""
     entries = open_dictionary(dictionary)
+    has_list, staff = staff is not None, staff or StaffList(office.path or Path(), [], [])
     with compiling(str(staff.path)):
-        roster = Roster(staff, model, entries)
+        roster, routes = Roster(staff, model, entries), Routes(office, model, entries)
+        if not (has_list or any(routes.phrases.values())):
+            cause = f"{staff.path}: has no route or answer, so it needs a staff list beside it"
+            raise GrammarError("\n".join(routes.problems) or cause)
         if strict is not None:
-            roster.report(strict)
-        request, directory, variants = build_switchboard(roster, model, entries, any_extension)
+            routes.report(strict)
+            if has_list:
+                roster.report(strict)
+        request, directory, variants = build_switchboard(
+            roster, routes, model, entries, any_extension
+        )
         waking = [Term(text, FILLER) for text in split_words(wake_word or "")]
         interpreter: Interpreter = WakeInterpreter(waking, directory) if waking else directory
         return StaffDefinition(
@@ -80,6 +99,7 @@ def define_staff(
             RequestWaits(directory),
             widens_beam=False,  # it gains a staff list nothing for the cost
             roster=roster,
+            routes=routes,
             directory=directory,
             request=request,
             dictionary=entries,

@@ -7,6 +7,7 @@ from itertools import groupby
 from oido.decoder.grammar.numbers import NUMBER
 from oido.decoder.lexicon.terms import NAME, UNKNOWN, Term
 from oido.directory import requests
+from oido.directory.routes import ROUTE
 
 _LEADS = requests.OPENING, requests.QUESTION, requests.INTRODUCTION
 
@@ -20,13 +21,17 @@ class Mention:
 
 
 def mentions_in(terms: Sequence[Term]) -> list[Mention]:
-    runs = [(named, [*run]) for named, run in groupby(terms, lambda t: t.role in (NAME, NUMBER))]
+    runs = [(named, [*run]) for named, run in groupby(terms, _is_named)]
     roles = [[] if named else [term.role for term in run] for named, run in runs] + [[]]
     return [
         _mention(run, roles[index - 1], roles[index + 1])
         for index, (named, run) in enumerate(runs)
         if named
     ]
+
+
+def _is_named(term: Term) -> bool:
+    return term.role in (NAME, NUMBER) or term.role.startswith(ROUTE)
 
 
 def _mention(terms: list[Term], before: list[str], after: list[str]) -> Mention:

@@ -30,6 +30,7 @@ _UNKNOWN_COST = 6.0
 # Any one phrase is far rarer than none, and a short one fits the start of many names.
 _PHRASE_COST = 11.0
 _NEGATION_COST = 6.0  # less, since to miss a "not" is to dial a wrong number
+_ARTICLE_COST = 3.0
 _SECOND_MENTION_COST = 10.0
 _OWNED_COST = 14.0  # all on the "'s", or "López" would wait to see whether "office" follows
 
@@ -40,16 +41,18 @@ class Requests:
         self._say = say
         self._unknown = marked(say(UNKNOWN_WORDS), cost=_UNKNOWN_COST)
 
-    def grammar(self, person: Expression, number: Expression) -> Expression:
+    def grammar(self, person: Expression, number: Expression, route: Expression) -> Expression:
         """A caller who gives a name and then asks for another goes round the one list twice."""
         wording, any_of, unknown = self._wording, self._any_of, self._unknown
         posts = choice(
             sequence([any_of(before), any_of(post, POST + kind), any_of(after)])
             for kind, (before, post, after) in wording.posts.items()
         )
+        route = sequence([route, optional(any_of(wording.after_route, cost=_ARTICLE_COST))])
         target = choice([
             sequence([optional(posts), optional(any_of(wording.titles, TITLE)), person]),
             sequence([optional(any_of(wording.before_number)), number]),
+            sequence([optional(any_of(wording.before_route, cost=_ARTICLE_COST)), route]),
         ])  # fmt: skip
         opening = choice(sequence(any_of(f, OPENING) for f in row) for row in wording.openings)
         opening = choice([opening, any_of(wording.questions, QUESTION)])

@@ -20,6 +20,7 @@ from oido.directory.mentions import Mention, mentions_in
 from oido.directory.names import Key, key_of
 from oido.directory.requests import CANCEL, Requests
 from oido.directory.roster import Roster
+from oido.directory.routes import Routes
 from oido.languages.numbers import Numbers
 
 _ANY_LENGTHS = {1, 2, 3, 4}
@@ -29,7 +30,7 @@ _NUMBER_COST = 9.0  # of thousands of numbers, one will fit any name fairly well
 
 
 def build_switchboard(
-    roster: Roster, model: Model, dictionary: Dictionary, any_extension: bool
+    roster: Roster, routes: Routes, model: Model, dictionary: Dictionary, any_extension: bool
 ) -> tuple[Expression, "Directory", dict[Term, list[Spoken]]]:
     """Return the grammar, its interpreter and the pronunciations of its words.
 
@@ -37,8 +38,8 @@ def build_switchboard(
     they are and refused, and are not taken for the nearest that is listed.
     """
     language = roster.language
-    directory = Directory(roster, any_extension)
-    variants = dict(roster.variants)
+    directory = Directory(roster, routes, any_extension)
+    variants = roster.variants | routes.variants
 
     def say(term: Term) -> Expression:
         """An enrolled model may lack some words of a request; the rest will do."""
@@ -55,7 +56,8 @@ def build_switchboard(
         sequence([marked(roster.numbered, cost=_STRANGER_COST), numbers.groups(_ANY_LENGTHS)]),
     ])  # fmt: skip
     number = marked(numbers.groups(directory.lengths), cost=_NUMBER_COST)
-    grammar = Requests(language.requests, say).grammar(anybody, number)
+    route = choice(sequence(map(word, terms)) for own in routes.phrases.values() for terms in own)
+    grammar = Requests(language.requests, say).grammar(anybody, number, route)
     return grammar, directory, {term: said for term, said in variants.items() if said}
 
 
@@ -65,9 +67,11 @@ class Directory:
     rescue_cost = 8.0
     least_sentences = 5
 
-    def __init__(self, roster: Roster, any_extension: bool) -> None:
+    def __init__(self, roster: Roster, routes: Routes, any_extension: bool) -> None:
         self.any_extension = any_extension
+        self.routes = routes.slots
         self.extensions = {person.extension for person in roster.staff.people}
+        self.extensions |= {s["extension"] for s in routes.slots.values() if "extension" in s}
         self._called = roster.called
         self._hidden = roster.hidden
         self._numbers = roster.language.numbers
@@ -84,6 +88,9 @@ class Directory:
             if any(term.role == CANCEL for term in terms):
                 return Meaning(refusal="cancelled")
             mentions = mentions_in(terms)
+            routes = [self.routes[term.role] for term in terms if term.role in self.routes]
+            if first := next((r for r in routes if "urgent" in r or "say" in r), None):
+                return Meaning(dict(first))
             wanted = [mention for mention in mentions if mention.wanted]
             if mentions and not wanted:
                 return Meaning(refusal="no_request")
@@ -103,6 +110,8 @@ class Directory:
     def _matches(self, mention: Mention) -> list[dict[str, str]]:
         """The extension is empty where the list names a deputy but gives no number."""
         terms, post = mention.terms, mention.post
+        if terms[0].role in self.routes:
+            return [dict(self.routes[terms[0].role])]
         if mention.beside_unknown and not self._is_whole_name(terms):
             return []
         if not any(term.role == NAME for term in terms):

@@ -24,7 +24,7 @@ class RequestWaits(EndPolicy):
 
 def is_complete(directory: Directory, digits: str) -> bool:
     """Return whether no further digit is worth waiting for."""
-    if len(digits) >= max(directory.lengths):
+    if len(digits) >= max(directory.lengths, default=0):
         return True
     longer = (other.startswith(digits) and other != digits for other in directory.extensions)
     return digits in directory.extensions and not directory.any_extension and not any(longer)

@@ -11,6 +11,8 @@ class Wording:
     openings: list[list[str]] = field(default_factory=list)  # each is said in a row
     titles: str = ""
     before_number: str = ""
+    before_route: str = ""
+    after_route: str = ""
     closings: str = ""
     cancel: str = ""
     posts: dict[str, list[str]] = field(default_factory=dict)  # before it, the post, after it

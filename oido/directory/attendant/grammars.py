@@ -35,7 +35,7 @@ class ConversationGrammars(Grammar):
 
     def __init__(self, staff: StaffDefinition) -> None:
         super().__init__(staff)
-        self.replies = Replies(staff.roster, staff.directory.any_extension)
+        self.replies = Replies(staff.roster, staff.routes, staff.directory.any_extension)
         with compiling(staff.source):
             definitions = _Writer(staff, self.replies).definitions()
             self.request, self.answer, self.spelling = map(Grammar, definitions)

@@ -10,6 +10,7 @@ from oido.directory.attendant.surnames import LETTER, Surnames
 from oido.directory.name_words import plain
 from oido.directory.people import Person
 from oido.directory.roster import Roster
+from oido.directory.routes import Routes
 from oido.directory.switchboard import Directory
 
 # Roles, each followed by the answer or the department that its word stands for.
@@ -21,8 +22,8 @@ Slots = dict[str, str]
 
 
 class Replies(Directory):
-    def __init__(self, roster: Roster, any_extension: bool) -> None:
-        super().__init__(roster, any_extension)
+    def __init__(self, roster: Roster, routes: Routes, any_extension: bool) -> None:
+        super().__init__(roster, routes, any_extension)
         self.surnames = Surnames(roster)
         self._departments = {(p.name, p.extension): p.department for p in roster.staff.people}
         self._names: dict[str, str] = {}
@@ -42,7 +43,7 @@ class Replies(Directory):
         requests = [_request_in(sentence) for sentence in homophones]
         meaning = super().interpret([request for request in requests if request])
         found = meaning.slots.get("candidates") or [meaning.slots] * bool(meaning.slots)
-        if not found:
+        if not found or "say" in meaning.slots:
             if department or (answer and not all(requests)):
                 return Meaning({"department": department} if department else {"answer": answer})
             return meaning
