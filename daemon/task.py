@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -17,7 +17,7 @@ from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
 from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.models.word_model import WordModel
 from oido.decoder.options import ResultOptions
-from oido.directory.grammar import define_staff
+from oido.directory.grammar import define_file, define_staff
 from oido.directory.learnt import learnt_path
 from oido.directory.people import StaffList
 from oido.directory.switchboard import Directory
@@ -26,6 +26,7 @@ from oido.directory.waking import WakeInterpreter
 from oido.errors import GrammarError, OidoError
 from oido.events import MAIN_STREAM
 from oido.languages import languages
+from oido.office import Office, read_office
 
 if TYPE_CHECKING:
     from oido.daemon.attendant_resources import AttendantResources
@@ -43,6 +44,7 @@ class Task:
     grammar: Grammar
     attendant: "AttendantResources | None" = None  # with an attendant
     revision: str = ""  # of the staff list's files, as they were read
+    office: Office = field(default_factory=Office)
 
     @classmethod
     def load(
@@ -58,26 +60,30 @@ class Task:
         A daemon compiles `apart`, in a child process.
         """
         ResultOptions.checked(settings.threshold or 0, settings.nbest, settings.check)
-        if (settings.wake_word or settings.any_extension) and not settings.directory:
+        has_parties = settings.directory or settings.office
+        if (settings.wake_word or settings.any_extension) and not has_parties:
             raise OidoError("a wake word and any-extension need a directory")
+        if settings.grammar and settings.office:
+            raise OidoError("give a grammar or an office file, not both")
+        office = read_office(settings.office) if settings.office else Office()
         revision = revision_of(settings.directory)
         model = model or load_model(settings.model)
-        make = partial(compile_grammar, kind, settings, model, default_grammar)
+        make = partial(compile_grammar, kind, settings, model, default_grammar, office)
         grammar = in_child(make, model) if apart else make()
         if lines := [f"{word} {phones}" for word, own in grammar.guesses.items() for phones in own]:
             if len(lines) > _GUESSES_SHOWN:
                 lines[_GUESSES_SHOWN:] = ["... `oido grammar check` lists them all"]
             advice = "guessed these pronunciations; correct any in a --dictionary file:"
             _log.warning("%s", "\n  ".join([advice, *lines]))
-        return cls(settings, grammar, revision=revision)
+        return cls(settings, grammar, revision=revision, office=office)
 
     @classmethod
     def load_attendant(cls, settings: Settings, default_grammar: str) -> "Task":
         from oido.daemon.attendant_resources import AttendantResources
         from oido.directory.attendant.grammars import ConversationGrammars
 
-        if not (settings.directory and settings.audiosocket):
-            raise OidoError("the attendant needs --directory and --audiosocket")
+        if not ((settings.directory or settings.office) and settings.audiosocket):
+            raise OidoError("the attendant needs --directory or --office, and --audiosocket")
         if not re.fullmatch("[0-9*#]{1,20}", settings.operator):
             raise OidoError(f"the operator's extension must be digits, not {settings.operator!r}")
         task = cls.load(settings, default_grammar, kind=ConversationGrammars, apart=True)
@@ -113,11 +119,12 @@ class Task:
         """The list is read in the child process too."""
         settings, attendant, model = self.settings, self.attendant, self.grammar.model
         options = settings.dictionary, settings.wake_word, settings.any_extension, settings.strict
+        define = partial(define_staff, office=self.office)
         if not attendant:
-            grammar = in_child(lambda: Grammar(define_staff(read(), model, *options)), model)
+            grammar = in_child(lambda: Grammar(define(read(), model, *options)), model)
             return replace(self, grammar=grammar)
         kind = type(attendant.grammars)
-        grammars = in_child(lambda: kind(define_staff(read(), model, *options)), model)
+        grammars = in_child(lambda: kind(define(read(), model, *options)), model)
         return replace(self, grammar=grammars, attendant=attendant.open(settings, grammars))
 
     def without_check(self) -> "Task":
@@ -161,19 +168,17 @@ def revision_of(directory: Path | None) -> str:
 
 
 def compile_grammar(
-    kind: type[_Kind], settings: Settings, model: Model, default_grammar: str
+    kind: type[_Kind],
+    settings: Settings,
+    model: Model,
+    default_grammar: str,
+    office: Office | None = None,
 ) -> _Kind:
     dictionary = settings.dictionary
-    if settings.directory:
-        return kind.from_directory(
-            settings.directory,
-            model,
-            dictionary=dictionary,
-            wake_word=settings.wake_word,
-            any_extension=settings.any_extension,
-            columns=settings.columns,
-            strict=settings.strict,
-        )
+    if settings.directory or settings.office:
+        options = settings.wake_word, settings.any_extension, settings.columns, settings.strict
+        office = office or (read_office(settings.office) if settings.office else None)
+        return kind(define_file(settings.directory, model, dictionary, *options, office))
     if isinstance(model, WordModel) and not settings.grammar:
         spellings = (units[0].name for units in model.words.values())
         words = ("".join(f"\\{letter}" for letter in word) for word in spellings)

@@ -120,14 +120,23 @@ class Grammar:
         any_extension: bool = False,
         columns: Mapping[str, str] | None = None,
         strict: bool = False,
+        office: PathLike | None = None,
     ) -> Self:
         """Listen for requests to a switchboard, given the file of its staff list.
 
         `columns` says which to read where that is in doubt, as in `{"extension": "Desk"}`.
         Rows that cannot be used are skipped with a warning, or with `strict` refused.
+        `office` is an office file, whose routes and answers are listened for too.
         """
-        define = resolve_name(_DOOR + "define_file")
-        return cls(define(path, model, dictionary, wake_word, any_extension, columns, strict))
+        options = dictionary, wake_word, any_extension, columns, strict, office
+        return cls(resolve_name(_DOOR + "define_file")(path, model, *options))
+
+    @classmethod
+    def from_office(
+        cls, path: PathLike, model: Model | PathLike = "en", *, dictionary: PathLike | None = None
+    ) -> Self:
+        """Listen for the routes and answers of an office file, without a staff list."""
+        return cls(resolve_name(_DOOR + "define_file")(None, model, dictionary, office=path))
 
     @property
     def model(self) -> Model:

@@ -77,6 +77,7 @@ class Settings:
     model: str = "en"
     grammar: Path | None = None
     directory: Path | None = None
+    office: Path | None = None
     dictionary: Path | None = None
     wake_word: str | None = None
     any_extension: bool = False

@@ -114,6 +114,7 @@ def _recognition(parser: _Parser, default_grammar: str) -> None:
     _language(parser, f" (default: {default_grammar})")
     _rejection(parser)
     add = parser.add_argument
+    add("--office", type=Path, metavar="F", help="routes, spoken answers and hours, in TOML")
     add("--nbest", type=int, metavar="N", help="sentences to list in each result (default 3)")
     _check(parser)
     for name, after in {

@@ -11,7 +11,7 @@ from oido.training.matchers.options import Matching, flag_of
 if TYPE_CHECKING:
     from oido.training.matchers.matcher import Matcher
 
-_OF_A_DIRECTORY = ("directory", "wake_word", "any_extension", "column", "strict")
+_OF_A_DIRECTORY = ("directory", "office", "wake_word", "any_extension", "column", "strict")
 _STREAMING_ONLY = ("grammar", *_OF_A_DIRECTORY, "dictionary", "nbest", "check", "plot")
 
 

@@ -14,7 +14,9 @@ def settings_from(arguments: Namespace) -> Settings:
     if flags.keys() & {"grammar", "directory"}:
         settings = replace(settings, grammar=None, directory=None)
     if "grammar" in flags:
-        settings = replace(settings, wake_word=None, any_extension=False, column=())
+        settings = replace(settings, wake_word=None, any_extension=False, column=(), office=None)
+    elif "office" in flags:
+        settings = replace(settings, grammar=None)
     own = given(arguments, *(each.name for each in fields(Switchboard)))
     return replace(settings, **flags, switchboard=replace(settings.switchboard, **own))
 

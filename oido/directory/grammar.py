@@ -46,10 +46,10 @@ def define_file(
     path: PathLike | None,
     model: Model | PathLike,
     dictionary: PathLike | None,
-    wake_word: str | None,
-    any_extension: bool,
-    columns: Mapping[str, str] | None,
-    strict: bool,
+    wake_word: str | None = None,
+    any_extension: bool = False,
+    columns: Mapping[str, str] | None = None,
+    strict: bool = False,
     office: Office | PathLike | None = None,
 ) -> StaffDefinition:
     """This is what `Grammar.from_directory` compiles."""
