@@ -10,12 +10,15 @@ BIN := .venv/bin
 BUILD_INPUTS := pyproject.toml $(shell find -L oido -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 INSTALLED := .venv/installed
 
-.PHONY: install demo console test test-lowest lint corpus models accuracy bench classics fuzz clean
+.PHONY: install demo voice console test test-lowest lint corpus models accuracy bench bench-voice classics fuzz clean
 
 install: $(INSTALLED)
 
 demo: $(INSTALLED)
 	$(BIN)/oido demo
+
+voice: .venv/extra-piper
+	$(BIN)/oido voice install
 
 console: .venv/extra-console
 	$(BIN)/oido demo --console
@@ -56,6 +59,10 @@ accuracy: corpus .venv/extra-bench
 
 bench: corpus .venv/extra-bench .venv/extra-console
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py $(CORPUS)/dev --write || exit; done
+
+bench-voice: voice .venv/extra-bench .venv/extra-train
+	$(BIN)/pip install --quiet transformers
+	$(BIN)/python benchmarks/voices.py $(CORPUS)/dev --write
 
 classics: corpus .venv/extra-bench
 	rm -rf build/classics

@@ -47,6 +47,14 @@ def corpus():
     return Path(folder)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _no_installed_voice(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("XDG_DATA_HOME", "XDG_DATA_DIRS", "XDG_CACHE_HOME"):
+            patch.setenv(name, str(tmp_path_factory.mktemp("xdg")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def runtime(monkeypatch):
     """Keeps default sockets private to each test, on a path short enough for a socket."""

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal
 
+from oido.daemon.voice.stress import stress_table, stressed_syllable
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.languages import languages
 
-Alphabet = Literal["espeak", "ipa"]
-_STRESS = {"espeak": "'", "ipa": "\u02c8"}
+# A Piper voice knows only the IPA of the accent in which its training texts were written out.
+Alphabet = Literal["espeak", "ipa", "ipa-gb"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,12 +19,15 @@ class VoiceRules:
     """A language's voice.toml. Without one, names are read as they are written."""
 
     espeak_voice: str = ""  # by default the language's code
+    piper_voice: str = ""  # the one that `oido voice install` fetches
     # For each phone of the recogniser: espeak-ng's name for it, and the IPA.
     phonemes: dict[str, list[str]] = field(default_factory=dict)
     unstressed: dict[str, str] = field(default_factory=dict)  # what a vowel then becomes
     vowels: str = ""  # the first letters of those phones
-    # The stress is guessed to lie on the first vowel that is not weak, or else, given the final
-    # phones after which it lies one before the last, on the last.
+    # By alphabet, in order: a pattern and what replaces it, in "phonemes|spelling".
+    rewrites: dict[str, list[list[str]]] = field(default_factory=dict)
+    # Without a table in models/, the stress is guessed to lie on the first vowel that is not weak,
+    # or else, given the final phones after which it lies one before the last, on the last.
     weak_vowels: list[str] = field(default_factory=list)
     stress_before_last_if_ends_in: str = ""
 
@@ -39,7 +43,11 @@ def as_text(text: str) -> str:
 
 
 def as_spoken(words: Sequence[tuple[str, Pronunciation]], language: str, alphabet: Alphabet) -> str:
-    return " ".join(_word(text, phones, language, alphabet) for text, phones in words)
+    spoken = " ".join(_word(text, phones, language, alphabet) for text, phones in words)
+    if alphabet == "espeak":
+        return spoken
+    # Without the full stop that ended all its training texts, a neural voice clips the last sound.
+    return f"{spoken}.".replace("]] [[", " ").replace("]].", ".]]")
 
 
 def _word(text: str, phones: Pronunciation, language: str, alphabet: Alphabet) -> str:
@@ -50,19 +58,26 @@ def _word(text: str, phones: Pronunciation, language: str, alphabet: Alphabet) -
     is_as_spelt = spelling and [phones] == [*spelling(text.lower())][:1]
     if is_as_spelt or not phones or not all(phone in table for phone in phones):
         return as_text(text)
-    stressed = _stressed(phones, rules)
+    stressed = _stressed(phones, rules, stress_table(language))
     sounds = [
-        _STRESS[alphabet] + table[phone][column]
+        "'\u02c8"[column] + table[phone][column]
         if index == stressed
         else table[rules.unstressed.get(phone, phone)][column]
         for index, phone in enumerate(phones)
     ]
-    return f"[[{('|' if alphabet == 'espeak' else '').join(sounds)}]]"
+    if alphabet == "espeak":
+        return f"[[{'|'.join(sounds)}]]"
+    written = f"{''.join(sounds)}|{text.lower()}"
+    for pattern, replacement in rules.rewrites.get(alphabet, ()):
+        written = re.sub(pattern, replacement, written)
+    return f"[[{written.partition('|')[0]}]]"
 
 
-def _stressed(phones: Pronunciation, rules: VoiceRules) -> int:
+def _stressed(phones: Pronunciation, rules: VoiceRules, table: str) -> int:
     """Return the index of the phone that is guessed to bear the stress."""
     vowels = [i for i, phone in enumerate(phones) if phone[0] in rules.vowels] or [-1]
+    if table:
+        return vowels[stressed_syllable(phones, len(vowels), table)]
     if endings := rules.stress_before_last_if_ends_in:
         return vowels[-2:][0] if phones[-1] in endings else vowels[-1]
     full = (i for i in vowels[:-1] if phones[i] not in rules.weak_vowels)

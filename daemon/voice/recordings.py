@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from oido.dsp.arrays import Floats
-from oido.dsp.resample import resample
+from oido.dsp.resample import RATE_HZ, resample
 from oido.dsp.samples import Mono
 from oido.errors import AudioError, OidoError
 from oido.files.audio import AudioFile
@@ -34,8 +34,7 @@ def find_recordings(folder: Path, labels: Collection[str]) -> dict[str, Path]:
     return found
 
 
-def read_recording(path: Path) -> Floats:
-    """Return samples at 8 kHz."""
+def read_recording(path: Path, rate_hz: int = RATE_HZ) -> Floats:
     blocks: list[Floats] = []
     try:
         with AudioFile(path) as file:
@@ -48,4 +47,4 @@ def read_recording(path: Path) -> Floats:
         raise OidoError(str(cause)) from None
     if not any(block.any() for block in blocks):
         raise OidoError(f"{path}: has no sound in it")
-    return resample(np.concatenate(blocks), file.rate_hz)
+    return resample(np.concatenate(blocks), file.rate_hz, rate_hz)

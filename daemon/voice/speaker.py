@@ -1,6 +1,7 @@
 """Has the sound of each part of a prompt ready, or has the voice make it."""
 
 import re
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import wait
@@ -16,10 +17,12 @@ from oido.decoder.lexicon.phones import Pronunciation
 from oido.dialogue.prompts import Part, Words
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ
+from oido.errors import OidoError
 
 MOST_KEPT = 500  # names, of about 30 kB each
 _PREPARING_S = 20.0  # after that, the rest is made while calls are taken
-_FRAME_SAMPLES = RATE_HZ // 50
+_FALLBACK_AFTER_S = 0.9  # which leaves the fallback time within a caller's longest wait
+_FRAME_S = 0.02
 _LOUDEST_FRAME = 10 ** (-15 / 20)
 _HIGHEST_PEAK = 0.9
 _AUDIBLE = 10 ** (-40 / 20)  # of the loudest frame
@@ -35,9 +38,10 @@ class Speaker:
         language: str,
         pronounce: Pronounce,
         recordings: Mapping[str, Path],
+        rate_hz: int = RATE_HZ,
     ) -> None:
         """`pronounce` takes a name and an extension. `recordings` go by label or by extension."""
-        self.voice = voice
+        self.voice, self.rate_hz = voice, rate_hz
         self._language = language
         self._pronounce = pronounce
         self._recordings = recordings
@@ -46,56 +50,82 @@ class Speaker:
 
     def prepare(self, fixed: Sequence[Words]) -> None:
         """Make these now and keep them, so that a reply can start while its name is being made."""
-        voice, before, synthesised = self.voice, self.voice.fixed_sounds, {}
+        voice, before, synthesised = self.voice, self.voice.fixed_sounds.get(self.rate_hz, {}), {}
         for words in fixed:
-            if words.label in self._recordings or not words.label:
+            if words.label in self._recordings or not re.search(r"\w", words.text):
                 self._prepared[words] = sound = Sound()
-                sound.set_result(self._make(words))
+                sound.set_result(self._make(words, voice))
             else:
-                sound = self._unless_failed(before.get(words.text), words)
+                sound = self._unless_failed(before.get(words.text), words, is_kept=True)
                 self._prepared[words] = synthesised[words.text] = sound
-        voice.fixed_sounds = synthesised
+        voice.fixed_sounds[self.rate_hz] = synthesised
         wait(self._prepared.values(), 0 if voice.fault else _PREPARING_S)
 
     def sound_of(self, part: Part) -> Sound:
         """Return at once. What has failed before is tried again."""
-        if part in self._prepared:
-            sound = self._prepared[part] = self._unless_failed(self._prepared[part], part)
-            return sound
-        sound = self._recent[part] = self._unless_failed(self._recent.pop(part, None), part)
+        is_fixed = part in self._prepared
+        sounds = self._prepared if is_fixed else self._recent
+        # Other words may be a caller's account number, which has no place on the disk.
+        is_kept = is_fixed or not isinstance(part, Words)
+        sound = sounds[part] = self._unless_failed(sounds.pop(part, None), part, is_kept)
         if len(self._recent) > MOST_KEPT:
             self._recent.popitem(last=False)
-        return sound
+        if not (fallback := self.voice.fallback) or (sound.done() and not sound.exception()):
+            return sound
+        due_s = time.monotonic() + _FALLBACK_AFTER_S
+        return fallback.submit(partial(self._or_else, sound, due_s, part, fallback))
 
     def wait_until_idle(self) -> None:
-        self.voice.submit(partial(self._make, Words(""))).result()
+        for voice in filter(None, (self.voice, self.voice.fallback)):
+            voice.submit(partial(self._make, Words(""), voice)).result()
 
-    def _unless_failed(self, sound: Sound | None, part: Part) -> Sound:
+    def _unless_failed(self, sound: Sound | None, part: Part, is_kept: bool) -> Sound:
         if sound is None or (sound.done() and sound.exception()):
-            return self.voice.submit(partial(self._make, part))
+            return self.voice.submit(partial(self._make, part, self.voice, is_kept))
         return sound
 
-    def _make(self, part: Part) -> Floats:
-        is_words = isinstance(part, Words)
+    def _or_else(self, sound: Sound, due_s: float, part: Part, fallback: Voice) -> Floats:
+        """A sound that comes too late for this caller is still kept for the next."""
+        try:
+            return sound.result(max(0, due_s - time.monotonic()))
+        except TimeoutError:
+            if not self.voice.fault:
+                self.voice.report("it was too slow, and espeak-ng spoke in its place")
+        except OidoError:
+            pass  # the voice has reported it
+        return self._make(part, fallback)
+
+    def _make(self, part: Part, voice: Voice, is_kept: bool = False) -> Floats:
+        is_words, rate_hz = isinstance(part, Words), self.rate_hz
         label = part.label if isinstance(part, Words) else part.extension
         text = as_text(part.text if isinstance(part, Words) else part.name)
         pause_s = _BETWEEN_SENTENCES_S if is_words and re.match(r"[.?!,:;] ", text) else 0
         if not re.search(r"\w", text):
             return np.zeros(0, np.float32)
         if label in self._recordings:
-            samples = read_recording(self._recordings[label])
-        elif not isinstance(part, Words) and (words := self._pronounce(part.name, part.extension)):
-            spoken = as_spoken(words, self._language, self.voice.alphabet)
-            samples = self.voice.speak(spoken)
+            samples = _trimmed_and_levelled(
+                read_recording(self._recordings[label], rate_hz), rate_hz
+            )
         else:
-            samples = self.voice.speak(text.lstrip(".?!,:; "))
-        pauses = round(pause_s * RATE_HZ), round(_BETWEEN_WORDS_S * RATE_HZ)
-        return np.pad(_trimmed_and_levelled(samples), pauses)
+            if not isinstance(part, Words) and (words := self._pronounce(part.name, label)):
+                text = as_spoken(words, self._language, voice.alphabet)
+            samples = self._synthesised(text.lstrip(".?!,:; "), voice, is_kept)
+        return np.pad(samples, (round(pause_s * rate_hz), round(_BETWEEN_WORDS_S * rate_hz)))
+
+    def _synthesised(self, text: str, voice: Voice, is_kept: bool) -> Floats:
+        cache, rate_hz = voice.cache if is_kept else None, self.rate_hz
+        if cache and (samples := cache.get(text, rate_hz)) is not None:
+            return samples
+        samples = _trimmed_and_levelled(voice.speak(text, rate_hz), rate_hz)
+        if cache:
+            cache.put(text, rate_hz, samples)
+        return samples
 
 
-def _trimmed_and_levelled(samples: Floats) -> Floats:
+def _trimmed_and_levelled(samples: Floats, rate_hz: int) -> Floats:
     """In whole 16-bit steps, so that what is sent is exactly what the echo is compared with."""
-    frames = np.pad(samples, (0, -len(samples) % _FRAME_SAMPLES)).reshape(-1, _FRAME_SAMPLES)
+    size = round(_FRAME_S * rate_hz)
+    frames = np.pad(samples, (0, -len(samples) % size)).reshape(-1, size)
     levels = np.sqrt(np.square(frames).mean(axis=1))
     if not levels.any():
         return samples[:0]

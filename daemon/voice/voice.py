@@ -1,23 +1,24 @@
 """A synthesiser on a thread of its own, which reloads share and which knows when it is failing."""
 
 import logging
+import shutil
 import threading
 import time
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import lru_cache
+from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from oido.daemon.voice.synthesisers import (
-    PassingError,
-    Synthesiser,
-    open_synthesiser,
-    version_of,
-)
+from oido.daemon.voice.cache import SoundCache
+from oido.daemon.voice.installed import piper_file
+from oido.daemon.voice.phonemes import voice_rules
+from oido.daemon.voice.piper import Piper, version_of
+from oido.daemon.voice.synthesisers import Espeak, Synthesiser
 from oido.dsp.arrays import Floats
-from oido.errors import OidoError
+from oido.dsp.resample import RATE_HZ
+from oido.errors import OidoError, ResourceError
 
 LONGEST_WAIT_S = 1.2  # of a caller in silence, for the sounds of one prompt
 _STOPPING_S = 0.5
@@ -26,13 +27,21 @@ Sound = Future[Floats]
 _Jobs = SimpleQueue[tuple[Callable[[], Floats], Sound] | None]
 
 _log = logging.getLogger("oido")
+_opened: dict[str, tuple[object, "Voice"]] = {}  # by language
+_opening = threading.Lock()
 
 
 class Voice:
-    def __init__(self, synthesiser: Synthesiser) -> None:
-        self.alphabet = synthesiser.alphabet
+    def __init__(
+        self,
+        synthesiser: Synthesiser,
+        fallback: "Voice | None" = None,
+        cache: SoundCache | None = None,
+    ) -> None:
+        """`fallback` says what this one fails to, or is too slow to."""
+        self.alphabet, self.fallback, self.cache = synthesiser.alphabet, fallback, cache
         self.fault: str | None = None  # until it next speaks in good time
-        self.fixed_sounds: dict[str, Sound] = {}  # by text, so that a reload need not make them
+        self.fixed_sounds: dict[int, dict[str, Sound]] = {}  # by rate and text, for the next reload
         self._synthesiser = synthesiser
         self._jobs: _Jobs = SimpleQueue()
         # An executor's thread would hold up the process's exit for as long as a synthesiser hangs.
@@ -45,12 +54,12 @@ class Voice:
         self._jobs.put((make, sound := Sound()))
         return sound
 
-    def speak(self, text: str) -> Floats:
-        """Return samples at 8 kHz, or raise what the synthesiser raised. It may take seconds."""
+    def speak(self, text: str, rate_hz: int = RATE_HZ) -> Floats:
+        """Return samples, or raise what the synthesiser raised. It may take seconds."""
         began = time.monotonic()
         try:
-            samples = self._synthesiser.speak(text)
-        except Exception as cause:  # Piper's errors have no common base
+            samples = self._synthesiser.speak(text, rate_hz)
+        except Exception as cause:
             self.report(str(cause) or repr(cause))
             raise
         if self.fault and time.monotonic() - began < LONGEST_WAIT_S:
@@ -65,14 +74,35 @@ class Voice:
 
 
 def open_voice(name: str | None, language: str) -> Voice:
-    """Return the last voice if it is the same. Raise `OidoError` only if waiting would not help."""
-    return _opened(name, language, version_of(name))
+    """Return the language's last voice if it is the same.
+
+    With no `name` it is the installed neural voice, or failing that espeak-ng's. Raise `OidoError`
+    only if waiting would not help.
+    """
+    path = piper_file(name, language)
+    version = name, path, path and version_of(path), shutil.which("espeak-ng")
+    with _opening:
+        if _opened.get(language, (None,))[0] != version:
+            _opened[language] = version, _open(name, path, language)
+        return _opened[language][1]
 
 
-@lru_cache(maxsize=1)
-def _opened(name: str | None, language: str, _version: object) -> Voice:
-    voice = Voice(open_synthesiser(name, language))
-    with suppress(PassingError):
+def _open(name: str | None, path: Path | None, language: str) -> Voice:
+    usual = voice_rules(language).espeak_voice or language
+    if path:
+        try:
+            piper = Piper(path)
+            fallback = Voice(Espeak(usual)) if shutil.which("espeak-ng") else None
+            return _tried(Voice(piper, fallback, SoundCache(piper.identity)))
+        except OidoError as cause:
+            if name:
+                raise
+            _log.warning("%s; espeak-ng speaks in its place", cause)
+    return _tried(Voice(Espeak(name or usual)))
+
+
+def _tried(voice: Voice) -> Voice:
+    with suppress(ResourceError):
         try:
             voice.speak("a")
         except OidoError:  # a machine that is starting up is short of time and memory

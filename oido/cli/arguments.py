@@ -43,6 +43,7 @@ def build_parser() -> _Parser:
     add_enroll(command("enroll", "make or change a model of your own words, from a few takes"))
     add_train(command("train", "train a model from recordings and transcripts"))
     _evaluate(command("evaluate", "measure a model on folders of transcribed recordings"))
+    _voice(command("voice", "install a neural voice, which callers understand far better"))
     command("devices", "list the microphones, or test one").add_argument(
         "--test", nargs="?", const="", metavar="NAME", help="listen for 3 s and judge the level"
     )
@@ -191,7 +192,7 @@ def _serve(parser: _Parser) -> None:
     add("--attendant", action="store_const", const=True, help="talk with each AudioSocket caller")
     add("--operator", metavar="EXTENSION", help="for callers who reach nobody else (default 0)")
     add("--prompts", type=Path, metavar="F", help="your own wording, in TOML")
-    add("--voice", metavar="V", help="a voice of espeak-ng, or a Piper voice's .onnx file")
+    add("--voice", metavar="V", help="of Piper or espeak-ng (default: see `oido voice`)")
     add(
         "--recordings", type=Path, metavar="FOLDER", help="your own recordings of prompts and names"
     )
@@ -230,6 +231,13 @@ def _switchboard(parser: _Parser) -> None:
     add("--prompts", type=Path, metavar="F", help="your own wording, in TOML")
     add("--no-speak", dest="speak", action="store_const", const=False, help="only print prompts")
     _switch(parser, "--quiet", "print neither prompts nor numbers")
+
+
+def _voice(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("action", choices=["install"])
+    add("voices", nargs="*", metavar="VOICE", help="a language (default en), or a Piper voice")
+    add("--system", action="store_true", help="for all users and the service; needs root")
 
 
 def _console(parser: _Parser) -> None:

@@ -3,7 +3,6 @@
 import os
 from argparse import Namespace
 from collections.abc import Sequence
-from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,14 +10,12 @@ from oido.cli.connection import keys_of
 from oido.cli.settings import settings_from
 from oido.clients import Subscriber
 from oido.daemon.voice.phonemes import as_spoken
-from oido.daemon.voice.synthesisers import open_synthesiser
+from oido.daemon.voice.voice import open_voice
 from oido.dsp.resample import RATE_HZ, Sound
 from oido.errors import require
 
 if TYPE_CHECKING:
     from oido.clients.console.link import Setup
-
-_synthesiser = lru_cache(maxsize=1)(open_synthesiser)
 
 
 def run(arguments: Namespace) -> int:
@@ -41,5 +38,5 @@ def run(arguments: Namespace) -> int:
 
 
 def _say(words: Sequence[tuple[str, tuple[str, ...]]], setup: "Setup") -> Sound:
-    synthesiser = _synthesiser(setup.voice, setup.language)
-    return Sound(synthesiser.speak(as_spoken(words, setup.language, synthesiser.alphabet)), RATE_HZ)
+    voice = open_voice(setup.voice, setup.language)
+    return Sound(voice.speak(as_spoken(words, setup.language, voice.alphabet)), RATE_HZ)

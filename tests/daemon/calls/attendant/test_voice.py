@@ -25,7 +25,7 @@ def attendant(directory=STAFF, **settings):
     return Task.load_attendant(settings, "extension").attendant
 
 
-def echoing(speak=lambda text: said("yes")):
+def echoing(speak=lambda *_: said("yes")):
     synthesiser = mock.Mock(alphabet="espeak", speak=mock.Mock(side_effect=speak))
     return Speaker(Voice(synthesiser), "en", lambda *_: [], {}), synthesiser.speak
 
@@ -68,7 +68,7 @@ def test_a_name_stays_text():
 
 def test_asking_for_a_sound_does_not_wait_for_it():
     may_end = threading.Event()
-    voice, _ = echoing(lambda text: may_end.wait(10) and said("yes"))
+    voice, _ = echoing(lambda *_: may_end.wait(10) and said("yes"))
     sound = voice.sound_of(Words("Ana"))
     assert not sound.done()
     may_end.set()
@@ -104,17 +104,6 @@ def test_what_is_wrong_with_the_voice_shows_at_the_start(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(OidoError, match="install espeak-ng"):
         attendant()
-
-
-def test_a_reload_keeps_a_piper_voice_until_its_file_changes(tmp_path, monkeypatch):
-    piper = mock.Mock(return_value=mock.Mock(alphabet="ipa", speak=lambda text: said("yes")))
-    monkeypatch.setattr(synthesisers, "Piper", piper)
-    (file := tmp_path / "voice.onnx").write_text("weights")
-    assert attendant(voice=str(file)).speaker.voice is attendant(voice=str(file)).speaker.voice
-    assert piper.call_count == 1
-    file.write_text("other weights")
-    attendant(voice=str(file))
-    assert piper.call_count == 2
 
 
 @pytest.mark.parametrize("trouble", ["exec sleep 60", "kill -9 $$", "exit 1"])
