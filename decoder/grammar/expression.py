@@ -34,7 +34,8 @@ class Reading:
     """Gives the words of a built-in rule their value."""
 
     slot: str
-    read: Callable[[list[str]], int | str]
+    read: Callable[[list[str]], int | str]  # raises ValueError if they have none
+    keys: str = ""  # a pattern for the keys that may stand for the words, as one term
 
 
 @dataclass(frozen=True)

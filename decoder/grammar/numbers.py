@@ -16,7 +16,6 @@ from oido.decoder.grammar.expression import (
     word,
 )
 from oido.decoder.lexicon.terms import Term
-from oido.languages import languages
 from oido.languages.numbers import Numbers
 
 NUMBER = "number"  # the role of these words
@@ -31,12 +30,13 @@ class NumberRules:
     def __init__(self, numbers: Numbers, say: Callable[[Term], Expression] = word) -> None:
         self._numbers = numbers
         self._say = say
+        self._texts = numbers.rules
         self._rules: dict[str, Expression] = {}
 
     def rule(self, name: str) -> Expression:
         """Return a rule of the language's numbers.toml; VOID if it has none of that name."""
         if name not in self._rules:
-            rows = map(str.split, self._numbers.rules.get(name, "").split("|"))
+            rows = map(str.split, self._texts.get(name, "").split("|"))
             self._rules[name] = choice(sequence(map(self._item, row)) for row in rows if row)
         return self._rules[name]
 
@@ -64,20 +64,18 @@ class NumberRules:
         return self._say(Term(text, NUMBER, said_as))
 
 
-def built_in_rule(name: str, language: str) -> Expression | None:
-    """Return $oido.digit, $oido.digits or $oido.number; None for another name or no language."""
-    if language in languages() and name.lower().startswith("oido."):
-        return _built_in_rules(languages()[language].numbers).get(name.lower())
-    return None
+def number_rule(name: str, numbers: Numbers) -> Expression | None:
+    """Return the built-in rule digit, digits or number; None for another name."""
+    return _built_in_rules(numbers).get(name)
 
 
 @cache
 def _built_in_rules(numbers: Numbers) -> dict[str, Expression]:
     rule = NumberRules(numbers).rule
     return {
-        "oido.number": marked(rule("number"), Reading("number", partial(_value_of, numbers))),
-        "oido.digit": marked(rule("digit"), Reading("digit", numbers.digits_of)),
-        "oido.digits": marked(repeat(rule("digit")), Reading("digits", numbers.digits_of)),
+        "number": marked(rule("number"), Reading("number", partial(_value_of, numbers))),
+        "digit": marked(rule("digit"), Reading("digit", numbers.digits_of)),
+        "digits": marked(repeat(rule("digit")), Reading("digits", numbers.digits_of)),
     }
 
 

@@ -1,5 +1,6 @@
 """Fills slots, by matching a sentence against the grammar's tree to find its tags."""
 
+import re
 from collections.abc import Container, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -7,6 +8,9 @@ from typing import Any, NamedTuple
 from oido.decoder.grammar.expression import Expression, Mark, Reading, Rewrite, Semantics, Tag
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.lexicon.terms import Term
+
+KEYS = "keys"  # the role of a term whose text is keys that were pressed
+INVALID_VALUE = "invalid_value"  # the reason for refusing the thirtieth of February
 
 
 class Span(NamedTuple):
@@ -31,10 +35,13 @@ class TagInterpreter:
         if self._grammar is None:
             return Meaning()
         sentence = homophones[0]
-        if isinstance(self._grammar.mark, Semantics):
-            return self._grammar.mark.interpret(sentence, self._skippable)
-        matcher = Matcher([spoken.term for spoken in sentence], self._skippable)
-        return Meaning(_fill(matcher.match(self._grammar, 0).get(len(sentence), ()), sentence))
+        try:
+            if isinstance(self._grammar.mark, Semantics):
+                return self._grammar.mark.interpret(sentence, self._skippable)
+            matcher = Matcher([spoken.term for spoken in sentence], self._skippable)
+            return Meaning(_fill(matcher.match(self._grammar, 0).get(len(sentence), ()), sentence))
+        except ValueError:
+            return Meaning(refusal=INVALID_VALUE)
 
 
 class Matcher:
@@ -51,6 +58,10 @@ class Matcher:
             if start < len(self._terms) and self._terms[start] == node.term:
                 found[start + 1] = ()
             return found
+        if isinstance(mark := node.mark, Reading) and start < len(self._terms):
+            text, role, *_ = self._terms[start]
+            if role == KEYS and re.fullmatch(mark.keys, text):
+                return {start + 1: (Span(mark, start, start + 1, 0),)}
         if (node, start) not in self._known:
             self._known[node, start] = {}  # should it lead back here without a word between
             self._known[node, start] = self._match_parts(node, start)

@@ -6,7 +6,7 @@ from lark import Token, Tree
 
 from oido.decoder.grammar.expression import Expression, word
 from oido.decoder.grammar.notations.syntax import Builder, joined_line, parse
-from oido.decoder.grammar.numbers import built_in_rule
+from oido.decoder.grammar.values import built_in_rule
 
 _SYNTAX = r"""
 start: definition* choice ";"?

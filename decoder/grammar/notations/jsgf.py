@@ -19,7 +19,7 @@ from oido.decoder.grammar.expression import (
 from oido.decoder.grammar.notations.imports import Siblings
 from oido.decoder.grammar.notations.recursion import RuleBuilder
 from oido.decoder.grammar.notations.syntax import Builder, parse
-from oido.decoder.grammar.numbers import built_in_rule
+from oido.decoder.grammar.values import built_in_rule
 from oido.errors import GrammarError
 
 _SYNTAX = r"""

@@ -36,7 +36,7 @@ from oido.decoder.grammar.notations.srgs.library import Library, Target, tags_in
 from oido.decoder.grammar.notations.srgs.script import Literal, Script, compile_tags
 from oido.decoder.grammar.notations.srgs.semantics import RuleUse, TagRunner
 from oido.decoder.grammar.notations.srgs.values import ScriptError
-from oido.decoder.grammar.numbers import built_in_rule
+from oido.decoder.grammar.values import built_in_rule
 from oido.decoder.grammar.words import split_words
 from oido.decoder.lexicon.terms import UNKNOWN, Term
 from oido.errors import GrammarError

@@ -64,7 +64,7 @@ def _root_value(spans: tuple[Span, ...], sentence: Sentence) -> Any:
         value: Any = None
         if isinstance(mark, Reading):
             value = mark.read([spoken.term.text for spoken in words])
-            value = float(value) if isinstance(value, int) else value
+            value = float(value) if type(value) is int else value
         elif isinstance(mark, RuleUse):
             scope = Scope(text, copy.deepcopy(mark.shared) if mark.shared else {})
             inner = [each for each in stack if each[0] >= index - span.inner]
