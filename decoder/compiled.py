@@ -13,18 +13,20 @@ from typing import Self
 from oido.decoder.acoustic.model import Model
 from oido.decoder.grammar.digit_graph import DigitGraph
 from oido.decoder.grammar.end_policy import EndPolicy
-from oido.decoder.grammar.expression import MAX_GRAMMAR_BYTES, Expression, LimitError
+from oido.decoder.grammar.expression import MAX_GRAMMAR_BYTES, Expression, LimitError, repeat, word
 from oido.decoder.grammar.meaning import Interpreter
 from oido.decoder.grammar.notation import parse_grammar, sentence_list
 from oido.decoder.grammar.tags import TagInterpreter
 from oido.decoder.grammar.word_graph import Node, build_word_graph
 from oido.decoder.lexicon.dictionary import Dictionary, read_dictionary
-from oido.decoder.lexicon.terms import NAME, Spoken, Term
+from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken, Term
 from oido.decoder.models.model_file import load_model
 from oido.decoder.search._search import PackedGraph
 from oido.decoder.search.graph import Layout
 from oido.decoder.search.places import forced_successors
 from oido.decoder.search.space import SearchSpace
+from oido.decoder.spotting.keyword_file import read_keywords
+from oido.decoder.spotting.phrases import KeyPhrases, Phrase
 from oido.errors import GrammarError, check_type
 from oido.files.text import read_text, tidy_text
 from oido.languages import numbers_of
@@ -49,6 +51,7 @@ class Definition:
     interpreter: Interpreter | None = None  # by default its tags fill the slots
     end_policy: EndPolicy = field(default_factory=EndPolicy)
     widens_beam: bool = True
+    key_phrases: KeyPhrases | None = None
 
 
 class Grammar:
@@ -101,13 +104,31 @@ class Grammar:
         dictionary: PathLike | None = None,
     ) -> Self:
         """Listen for any one of the sentences. No character in them has a special meaning."""
-        wanted = "the sentences must be a list of texts"
-        check_type(sentences, Iterable, wanted, unless=(str, bytes))
-        for sentence in (sentences := list(sentences)):
-            check_type(sentence, str, wanted)
+        sentences = _texts(sentences, "the sentences must be a list of texts")
         with compiling("sentences"):
-            expression = sentence_list([tidy_text(sentence) for sentence in sentences])
+            expression = sentence_list(sentences)
             return cls(_define(expression, open_model(model), dictionary, "sentences"))
+
+    @classmethod
+    def from_keywords(
+        cls,
+        phrases: Iterable[str] | PathLike,
+        model: Model | PathLike = "en",
+        *,
+        dictionary: PathLike | None = None,
+    ) -> Self:
+        """Spot phrases anywhere in free speech: a list of them, or a file with one on each line."""
+        if isinstance(phrases, PATHS):
+            source, texts = str(phrases), read_keywords(Path(phrases))
+        else:
+            source, texts = (
+                "keywords",
+                _texts(phrases, "keywords must be a list of texts, or a path"),
+            )
+        model = open_model(model)
+        spotted = KeyPhrases(map(Phrase, texts), model, open_dictionary(dictionary), source)
+        any_speech = _define(repeat(word(Term("...", UNKNOWN))), model, None, source)
+        return cls(replace(any_speech, key_phrases=spotted))
 
     @classmethod
     def from_directory(
@@ -152,6 +173,11 @@ class Grammar:
         """For oido's own modules."""
         return self._space
 
+    @property
+    def key_phrases(self) -> KeyPhrases | None:
+        """For oido's own modules."""
+        return self._key_phrases
+
     def with_interpreter(self, interpreter: Interpreter) -> Self:
         """For oido's own modules: return a twin that shares the graph."""
         twin = copy.copy(self)
@@ -166,10 +192,11 @@ class Grammar:
             more = ", ..." if len(unknown) > _UNKNOWN_WORDS_SHOWN else ""
             listed = ", ".join(unknown[:_UNKNOWN_WORDS_SHOWN]) + more
             raise GrammarError(f"{definition.source}: {model.explain_unknown(listed)}")
+        self._key_phrases = spotted = definition.key_phrases
         self._guesses = {
             term.said_as or term.text: guessed
-            for term in variants
-            if (guessed := [spoken.guess for spoken in variants[term] if spoken.guess])
+            for term, said in (variants | (spotted.variants if spotted else {})).items()
+            if (guessed := [spoken.guess for spoken in said if spoken.guess])
         }
         skippable = {term for term in variants if not all(s.units for s in variants[term])}
         spoken = variants | {term: [s for s in variants[term] if s.units] for term in skippable}
@@ -225,6 +252,13 @@ def compiling(source: str) -> Iterator[None]:
     finally:
         if collecting:
             gc.enable()
+
+
+def _texts(texts: Iterable[str], wanted: str) -> list[str]:
+    check_type(texts, Iterable, wanted, unless=(str, bytes))
+    for text in (texts := list(texts)):
+        check_type(text, str, wanted)
+    return [tidy_text(text) for text in texts]
 
 
 def _define(

@@ -21,8 +21,10 @@ class Chain:
     position of its word, or `PAUSE`; `state_units` and `state_offsets` place each state in them.
     """
 
-    def __init__(self, words: Sequence[Sequence[Sequence[Unit]]], pauses: Sequence[Unit]) -> None:
-        """`pauses` holds the silence for both ends and, last, the one for between words."""
+    def __init__(
+        self, words: Sequence[Sequence[Sequence[Unit]]], pauses: Sequence[Unit], edges: bool = True
+    ) -> None:
+        """`pauses` holds the silence for the `edges` and, last, the one for between words."""
         self.units: list[Unit] = []
         self.unit_words: list[int] = []
         self.state_units: list[int] = []
@@ -30,9 +32,9 @@ class Chain:
         self._arcs: list[tuple[int, int, float]] = []
         ends: _Ends = [(_START, 0.0)]
         for position, variants in enumerate(words):
-            ends += self._lay(pauses[-1:] if position else pauses[:1], ends, PAUSE)
+            ends += self._lay(pauses[-1:] if position else pauses[:edges], ends, PAUSE)
             ends = [end for variant in variants for end in self._lay(variant, ends, position)]
-        ends += self._lay(pauses[:1], ends, PAUSE)
+        ends += self._lay(pauses[:edges], ends, PAUSE)
         self.hmm = self._assemble(ends)
 
     def _lay(self, units: Sequence[Unit], ends: _Ends, position: int) -> _Ends:

@@ -70,6 +70,16 @@ class Levels(NamedTuple):
     number_is_full: bool = False  # the sentence has no room for one digit more
 
 
+class PhraseMatch(NamedTuple):
+    """Where a key phrase fits, in steps of the utterance."""
+
+    words: Sequence[Sequence[Spoken]]  # each as its pronunciations
+    start: int
+    end: int
+    heard_end: int  # what lies before this step may be weighed too
+    margin: float  # in costs, over the background model
+
+
 class Listener(Protocol):
     """Hears one utterance, whose frames may come in groups of any size."""
 
@@ -83,6 +93,10 @@ class Listener(Protocol):
         self, words: Sequence[TracedWord], steps: int, margins: Margins, levels: Levels
     ) -> float:
         """Return the probability that the first `steps` steps said just these words."""
+
+    def spot_confidence(self, match: PhraseMatch) -> float:
+        """Return the probability that a key phrase was said there."""
+        return 0.0
 
 
 class Model(ABC):

@@ -55,20 +55,20 @@ cdef class CostLog:
                 self.prune(&self.scratch[0], stored)
             self.steps += 1
 
-    def first(self, Py_ssize_t steps):
+    def between(self, size_t start, Py_ssize_t end):
         """Return steps by emissions."""
-        result = np.empty((min(steps, self.steps), self.emissions), np.float32)
+        result = np.empty((min(end, self.steps) - <Py_ssize_t>start, self.emissions), np.float32)
         cdef float[:, ::1] costs = result
         cdef const int16_t[::1] page = None
         cdef const int16_t *stored
         cdef float *restored
         cdef float unit = 1.0 / UNITS_PER_COST
         cdef Py_ssize_t step, i
-        for step in range(costs.shape[0]):
-            if step % PAGE_STEPS == 0:
+        for step in range(<Py_ssize_t>start, <Py_ssize_t>start + costs.shape[0]):
+            if page is None or step % PAGE_STEPS == 0:
                 page = self.pages[step // PAGE_STEPS]
             stored = &page[step % PAGE_STEPS * (page.shape[0] // PAGE_STEPS)]
-            restored = &costs[step, 0]
+            restored = &costs[step - start, 0]
             if step < self.whole_steps:
                 for i in range(self.emissions):
                     restored[i] = unit * stored[i]

@@ -21,7 +21,7 @@ from oido.events import ACCEPT, CONFIRM, REJECT, SURE_CONFIDENCE, UNSURE
 
 _LOW = "low_confidence"
 # Older clients compare the confidence with 0.95 themselves, so a question publishes less.
-_MOST_UNSURE_CONFIDENCE = SURE_CONFIDENCE - 1e-3
+MOST_UNSURE_CONFIDENCE = SURE_CONFIDENCE - 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +114,7 @@ def decide(decoded: Decoded, interpreter: Interpreter, threshold: float) -> Verd
         name,
         complete=case.has_sentence,
         sentences=sentences if case.has_sentence else [],
-        confidence=min(case.probability, _MOST_UNSURE_CONFIDENCE if is_question else 1),
+        confidence=min(case.probability, MOST_UNSURE_CONFIDENCE if is_question else 1),
         # Nobody must find a number to dial in a result that was refused for its sound.
         slots=case.meaning.slots if reason in (None, case.meaning.refusal) else {},
     )

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oido.decoder.acoustic.chain import PAUSE, Chain
-from oido.decoder.acoustic.model import Levels, Margins, TracedWord
+from oido.decoder.acoustic.model import Levels, Margins, PhraseMatch, TracedWord
 from oido.decoder.acoustic.phone_loop import phone_loop
 from oido.decoder.lexicon.phones import PAUSES, PhoneSet
 from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken
@@ -166,6 +166,44 @@ def measure(
         **levels._asdict(),
         unknown_s=np.count_nonzero(~known) * step_s,
     )
+
+
+def measure_spot(
+    phones: PhoneSet,
+    costs: Floats,
+    step_s: float,
+    quiet_cost: float,
+    match: PhraseMatch,
+    first: int,
+) -> Features | None:
+    """Return a key phrase's features. `costs` start at the step `first`, somewhat before it.
+
+    Its one rival is the background model, and the speech on either side of it counts as stray.
+    """
+    inside = slice(match.start - first, match.end - first)
+    is_speech = costs[:, phones.pauses()[-1].emissions[0]] >= quiet_cost
+    levels = Levels(stray_speech_s=step_s * (is_speech.sum() - is_speech[inside].sum()))
+    said = [variants[0] for variants in match.words]
+    if len(said) < sum(map(len, match.words)):
+        said = _as_said(match.words, phones, costs[inside])
+    traced = [TracedWord(spoken, 0, 0) for spoken in said]
+    margins = Margins(match.margin, 0, 1, [match.margin])
+    return measure(phones, costs[inside], step_s, traced, margins, levels)
+
+
+def _as_said(words: Sequence[Sequence[Spoken]], phones: PhoneSet, costs: Floats) -> list[Spoken]:
+    """Return the pronunciation of each word that fits best."""
+    chain = Chain([[spoken.units for spoken in word] for word in words], phones.pauses())
+    path = aligned[1] if (aligned := chain.hmm.viterbi(costs)) else ()
+    passed = dict.fromkeys(chain.state_units[state] for state in path)
+    heard = [
+        tuple(chain.units[unit] for unit in passed if chain.unit_words[unit] == place)
+        for place in range(len(words))
+    ]
+    return [
+        next((spoken for spoken in word if spoken.units == units), word[0])
+        for word, units in zip(words, heard, strict=True)
+    ]
 
 
 def _of_words(

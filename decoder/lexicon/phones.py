@@ -31,6 +31,13 @@ class Unit:
     entries: tuple[tuple[int, float], ...] = ((0, 0.0),)  # to, cost
 
 
+def any_sound(least_steps: int, step_cost: float) -> Unit:
+    """Return a unit that fits whatever is heard, for so many steps or more."""
+    last = least_steps - 1
+    arcs = tuple((state, min(state + 1, last), step_cost) for state in range(least_steps))
+    return Unit("unknown", (ANY_SOUND,) * least_steps, arcs, ((last, step_cost),))
+
+
 class PhoneSet:
     """Turns pronunciations into units. Context stops at the edges of a word."""
 

@@ -28,7 +28,8 @@ from oido.dsp.foreground import CHANNELS
 from oido.dsp.frontend import FrontEndSettings
 from oido.errors import ModelError
 
-# Format 2 lacks the header's `decoding`, and 1 also the upper bands and spaced blocks.
+# Format 2 lacks the header's `decoding` and the key phrases' calibration, and
+# 1 also the upper bands and spaced blocks.
 FORMAT_VERSION = 3
 _NARROWBAND_NETWORK = {"beam": 60.0, "word_cost": 6.0, "quiet_cost": 6.0}
 WORDS_KIND = "words"
@@ -82,6 +83,7 @@ def save_model(model: PhoneModel, path: Path) -> None:
         "lexicon": model.language.lexicon,
         "letter_to_sound": model.language.letter_to_sound,
         "calibration": model.calibration,
+        "spot_calibration": model.spot_calibration,
     }
     arrays = {"prior_shape": model.prior_shape}
     for folder, part in parts.items():
@@ -135,15 +137,16 @@ def _phone_model(header: Header, arrays: Arrays, front_end: FrontEndSettings) ->
         raise ValueError("the acoustics do not fit the front end")
     if phones.emission_count != acoustics.emission_count:
         raise ValueError("the phones and the acoustics differ in their number of emissions")
-    guesser, fitted = _folder(arrays, "letter_to_sound"), _folder(arrays, "calibration")
+    guesser = _folder(arrays, "letter_to_sound")
     language = Language(
         str(header["language"]),
         Lexicon(_folder(arrays, "lexicon")),
         LetterToSound(guesser) if guesser else None,
         str(header.get("units", "phones")),
     )
-    calibration = Calibration(fitted) if fitted else None
-    return PhoneModel(front_end, prior_shape, phones, acoustics, language, calibration)
+    fits = (_folder(arrays, name) for name in ("calibration", "spot_calibration"))
+    calibrations = (Calibration(fit) if fit else None for fit in fits)
+    return PhoneModel(front_end, prior_shape, phones, acoustics, language, *calibrations)
 
 
 def _word_model(header: Header, arrays: Arrays, front_end: FrontEndSettings) -> WordModel:

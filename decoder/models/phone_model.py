@@ -1,17 +1,18 @@
 """A model of a language's phones, which can say any word that it can spell out."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from oido.decoder.acoustic.model import Decoding, Levels, Margins, Model, TracedWord
+from oido.decoder.acoustic.model import Decoding, Levels, Margins, Model, PhraseMatch, TracedWord
 from oido.decoder.acoustic.scorer import Acoustics
 from oido.decoder.confidence._cost_log import CostLog
 from oido.decoder.confidence.calibration import Calibration
-from oido.decoder.confidence.features import measure
+from oido.decoder.confidence.features import Features, measure, measure_spot
 from oido.decoder.lexicon.dictionary import Dictionary
-from oido.decoder.lexicon.phones import ANY_SOUND, PhoneSet, Unit
+from oido.decoder.lexicon.phones import PhoneSet, Unit, any_sound
 from oido.decoder.lexicon.pronouncer import Language, Pronouncer, Variant
 from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken, Term
 from oido.dsp.arrays import Floats
@@ -20,13 +21,9 @@ from oido.dsp.frontend import EMPHASISED_MAGNITUDE, FIRST_FEATURE, FrontEndSetti
 from oido.dsp.normalise import RunningMean
 
 # Words outside the grammar: any sound for 160 ms or more, dearer by the step than a word that fits.
-_UNKNOWN_STEPS, _UNKNOWN_STEP_COST = 8, 4.2
-_UNKNOWN_SPEECH = Unit(
-    "unknown",
-    (ANY_SOUND,) * _UNKNOWN_STEPS,
-    tuple((n, min(n + 1, _UNKNOWN_STEPS - 1), _UNKNOWN_STEP_COST) for n in range(_UNKNOWN_STEPS)),
-    ((_UNKNOWN_STEPS - 1, _UNKNOWN_STEP_COST),),
-)
+_UNKNOWN_SPEECH = any_sound(8, 4.2)
+# A model without a calibration for key phrases goes by their margin over the background alone.
+_EVEN_MARGIN, _MARGIN_SPREAD = 4.0, 9.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +34,7 @@ class PhoneModel(Model):
     acoustics: Acoustics
     language: Language
     calibration: Calibration | None = None
+    spot_calibration: Calibration | None = None  # for key phrases
 
     @property
     def language_code(self) -> str:
@@ -119,9 +117,23 @@ class _Listener:
         model = self._model
         if model.calibration is None:
             return 0.5
-        costs = self._costs.first(steps)
+        costs = self._costs.between(0, steps)
         features = measure(model.phones, costs, model.step_s, words, margins, levels)
         return model.calibration.probability(features) if features else 0.0
+
+    def spot_confidence(self, match: PhraseMatch) -> float:
+        if self._model.spot_calibration is None:
+            return 0.5 + 0.5 * math.tanh((match.margin - _EVEN_MARGIN) / _MARGIN_SPREAD)
+        features = self.spot_features(match)
+        return self._model.spot_calibration.probability(features) if features else 0.0
+
+    def spot_features(self, match: PhraseMatch) -> Features | None:
+        model = self._model
+        first = max(0, match.start - (match.heard_end - match.end))
+        costs = self._costs.between(first, match.heard_end)
+        return measure_spot(
+            model.phones, costs, model.step_s, model.decoding.quiet_cost, match, first
+        )
 
 
 def _is_name(term: Term) -> bool:

@@ -1,6 +1,6 @@
 """Takes one utterance's frames through the model and the search."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from oido.config import Waits
@@ -16,6 +16,8 @@ from oido.decoder.grammar.checks import CheckInterpreter
 from oido.decoder.options import ResultOptions
 from oido.decoder.search._search import Search
 from oido.decoder.search.options import SearchOptions
+from oido.decoder.spotting.spotter import Spotter
+from oido.decoder.spotting.verdicts import keep_the_spots, likely
 from oido.decoder.utterance.clock import FrameClock
 from oido.decoder.utterance.transcript import Transcript
 from oido.dsp.arrays import Floats
@@ -58,6 +60,7 @@ class Utterance:
             )
         self._frames = FrameBuffer(model.front_end)
         self._waits = waits
+        self._only_spots = bool(grammar.key_phrases and not grammar.key_phrases.arbiter)
         self._flush_points = FlushPoints(grammar, waits)
         self._rises = RiseDetector.of(model, opening.reference_frame)
         self._start_transcript()
@@ -112,9 +115,7 @@ class Utterance:
 
     def flush(self, time: float) -> list[Event]:
         """Search what the model still holds, as if only silence followed."""
-        return [
-            e for _ in self._endpointer.advance(self._listener.flush()) for e in self._news(time)
-        ]
+        return [event for _ in self._advance(self._listener.flush()) for event in self._news(time)]
 
     def close(self, time: float, interrupted: bool = False) -> list[Event]:
         """Return the words not yet committed and the result; nothing if nobody spoke."""
@@ -136,6 +137,9 @@ class Utterance:
             too_long=self.overran or self._opening.continued,
         )
         verdict = decide(decoded, self._interpreter, self._options.threshold)
+        if self._spotter and (phrases := self._grammar.key_phrases):
+            arbiter = phrases.arbiter or keep_the_spots
+            verdict = arbiter(verdict, self._spotter.finish(), self._options.threshold)
         nbest = verdict.distinct_sentences()[: self._options.nbest]
         if self._options.check:
             nbest = [s for s in nbest if s.cost < nbest[0].cost + self._interpreter.rescue_cost]
@@ -184,6 +188,36 @@ class Utterance:
         self._listener = model.listener(self._rises.loudest)
         self._search = Search(self._grammar.space.graph, options)
         self._endpointer = Endpointer(self._search, self._grammar, self._waits)
+        phrases = self._grammar.key_phrases
+        self._spotter = phrases and Spotter(phrases, self._listener)
+
+    def _advance(self, costs: Floats, every_step: bool = False) -> Iterator[None]:
+        """As the endpointer's, with the spotter kept at the search's step."""
+        if not (spotter := self._spotter):
+            yield from self._endpointer.advance(costs, every_step)
+            return
+        first = spotter.steps
+        for _ in self._endpointer.advance(costs, every_step or self._only_spots):
+            spotter.push(costs[spotter.steps - first : self._search.steps - first])
+            if self._only_spots:
+                spotter.settle()
+            yield
+        spotter.push(costs[spotter.steps - first :])
+
+    def _progress(self) -> tuple[int, int]:
+        """Return a hash of the best guess's words, and how many of them will not change."""
+        if not self._spotter:
+            return self._search.best_text_hash(), self._search.agreed_words
+        if not self._only_spots:
+            return self._search.best_text_hash(), 0  # a key phrase may yet replace them all
+        count = len(likely(self._spotter.spots, self._options.threshold))
+        return count, count
+
+    def _best_guess(self) -> Path:
+        if self._spotter and self._only_spots:
+            spots = likely(self._spotter.spots, self._options.threshold)
+            return Path(0.0, [spot.traced() for spot in spots])
+        return self._traced(self._search.best_path())
 
     def _beam(self) -> float:
         space, decoding = self._grammar.space, self._decoding
@@ -206,9 +240,9 @@ class Utterance:
             self._opening = replace(self._opening, first_frame=self._opening.first_frame + start)
             events += self._abandon(time)
         self._start_search()
-        for _ in self._endpointer.advance(self._listener.push(heard)):
+        for _ in self._advance(self._listener.push(heard)):
             pass
-        if not self._transcript.leads_to(self._traced(self._search.best_path())):
+        if not self._transcript.leads_to(self._best_guess()):
             events += self._abandon(self.time)
         return events + self._news()
 
@@ -222,7 +256,7 @@ class Utterance:
         self._frames.append(frames)
         events: list[Event] = []
         can_flush = self._flush_points.is_due
-        for _ in self._endpointer.advance(self._listener.push(frames), can_flush):
+        for _ in self._advance(self._listener.push(frames), can_flush):
             events += self._news()
             rule = self._endpointer.rule_holding(self._frames, self._frames_used, can_flush)
             if rule or self.overran:
@@ -231,14 +265,14 @@ class Utterance:
         return events
 
     def _news(self, time: float | None = None) -> list[Event]:
-        search, transcript = self._search, self._transcript
-        changed = search.best_text_hash() != self._partial_hash
+        transcript, (text_hash, agreed_words) = self._transcript, self._progress()
+        changed = text_hash != self._partial_hash
         begins = not self.announced and (changed or self._endpointer.hears_speech)
-        if not (begins or changed or search.agreed_words > len(transcript.committed)):
+        if not (begins or changed or agreed_words > len(transcript.committed)):
             return []
         events: list[Event] = []
         time = self.time if time is None else time
-        path = self._traced(search.best_path())
+        path = self._best_guess()
         if not transcript.leads_to(path):
             return self._abandon(time) + self._news(time)
         if begins:
@@ -249,9 +283,9 @@ class Utterance:
             first_step = self._frames.audible_from(first_step * frames, self._frames_used) // frames
             events.append(transcript.announce(self._opening.next_number(), first_step, time))
         if changed:
-            self._partial_hash = search.best_text_hash()
+            self._partial_hash = text_hash
             events.append(transcript.guess(path, time))
-        return events + transcript.commit(path.printed()[: search.agreed_words], time)
+        return events + transcript.commit(path.printed()[:agreed_words], time)
 
     def _traced(self, path: tuple[float, list[tuple[int, int, int]]]) -> Path:
         (cost, words), vocabulary = path, self._grammar.space.vocabulary

@@ -57,6 +57,11 @@ class Language:
         return self.read("nicknames", dict, optional=True)
 
     @cached_property
+    def common_words(self) -> list[str]:
+        """The commonest first."""
+        return str(self.read("common", dict, optional=True).get("words", "")).split()
+
+    @cached_property
     def spelling(self) -> Callable[[str], dict[tuple[str, ...], float]] | None:
         """`readings` of spelling.py, if it is said as it is spelt: a word's phones and costs."""
         path = self.folder / "spelling.py"

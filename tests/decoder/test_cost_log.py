@@ -13,7 +13,7 @@ def logged(chunks):
     log = CostLog(800, pauses={3, 700})
     for chunk in chunks:
         log.append(chunk)
-    return log.first(590)
+    return log.between(0, 590)
 
 
 def test_the_start_the_pauses_and_the_cheapest_states_are_kept():

@@ -103,6 +103,7 @@ def train_network(
             phones=learner.phone_sets[task],
             acoustics=learner.acoustics(task),
             calibration=None,
+            spot_calibration=None,
         )
         for task, model in enumerate(models)
     ]

@@ -1,0 +1,16 @@
+from oido.decoder.search._search import Search
+from oido.decoder.spotting.phrases import KeyPhrases
+from oido.dsp.arrays import Floats
+
+class Scan:
+    def __init__(
+        self,
+        background: Search,
+        phrases: KeyPhrases,
+        beam: float,
+        most_cost: float,
+        hold_steps: int,
+    ) -> None: ...
+    def run(self, costs: Floats) -> list[tuple[int, int, int, float]]: ...
+    def finish(self) -> list[tuple[int, int, int, float]]: ...
+    def earliest_start(self) -> int: ...

@@ -1,0 +1,100 @@
+"""Key phrases, compiled for one model, and what is made of those that are found."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from oido.decoder.acoustic.chain import Chain
+from oido.decoder.acoustic.model import Model, TracedWord
+from oido.decoder.confidence.verdict import Verdict
+from oido.decoder.grammar.words import split_words
+from oido.decoder.lexicon.dictionary import Dictionary
+from oido.decoder.lexicon.terms import Spoken, Term
+from oido.decoder.spotting.background import background_graph
+from oido.errors import GrammarError
+
+MOST_PHRASES, MOST_PHRASE_WORDS = 2000, 12
+_HMM_ARRAYS = {
+    "emissions": "i4", "entry_costs": "f4", "exit_costs": "f4",
+    "sources": "i4", "targets": "i4", "arc_costs": "f4",
+}  # fmt: skip
+
+
+class Phrase(NamedTuple):
+    text: str
+    label: str = ""  # for the arbiter. Phrases of one label are no rivals of each other
+
+
+class Spot(NamedTuple):
+    """A key phrase that may have been said."""
+
+    text: str
+    label: str
+    start: int  # in steps of the utterance, as are the words of a `Verdict`
+    end: int
+    confidence: float
+
+    def traced(self) -> TracedWord:
+        """Return it as one word."""
+        return TracedWord(Spoken(Term(self.text), self.text, ()), self.start, self.end)
+
+
+# From the verdict on the sentence, the spots in their order and the threshold, to the verdict that
+# is published. It must be picklable. `decide_on_spots` makes a verdict of spots.
+Arbiter = Callable[[Verdict, Sequence[Spot], float], Verdict]
+
+
+def can_spot(model: Model) -> bool:
+    return model.hears_background
+
+
+class KeyPhrases:
+    """They are spotted beside a grammar's search. Without an `arbiter` they are the result."""
+
+    def __init__(
+        self,
+        phrases: Iterable[Phrase],
+        model: Model,
+        dictionary: Dictionary,
+        source: str,
+        arbiter: Arbiter | None = None,
+    ) -> None:
+        """Raise `GrammarError`, naming `source`, if a phrase cannot be listened for."""
+        if not can_spot(model):
+            raise GrammarError(f"{source}: key phrases need a wideband network, such as en or es")
+        self.arbiter = arbiter
+        tidied = (Phrase(" ".join(split_words(text)), label) for text, label in phrases)
+        distinct = {(phrase.text.lower(), phrase.label): phrase for phrase in tidied}
+        self.phrases = [phrase for phrase in distinct.values() if phrase.text]
+        words = [[Term(text) for text in phrase.text.split()] for phrase in self.phrases]
+        _check_sizes(words, source)
+        said = model.pronounce({term for terms in words for term in terms}, dictionary)
+        self.variants = {term: [s for s in said[term] if s.units] for term in said}
+        if unknown := sorted(term.text[:100] for term in said if not self.variants[term]):
+            raise GrammarError(f"{source}: {model.explain_unknown(', '.join(unknown[:100]))}")
+        self.words = [[self.variants[term] for term in terms] for terms in words]
+        hmms = [
+            Chain([[s.units for s in word] for word in phrase], model.pauses(), edges=False).hmm
+            for phrase in self.words
+        ]
+        self.background = background_graph(model)
+        # All the phrases' HMMs end to end, as `Scan` takes them.
+        self.first_states = np.cumsum([0, *(len(hmm.emissions) for hmm in hmms)], dtype=np.int32)
+        self.first_arcs = np.cumsum([0, *(len(hmm.sources) for hmm in hmms)], dtype=np.int32)
+        self.arrays = [
+            np.concatenate([getattr(hmm, name) for hmm in hmms]).astype(kind)
+            for name, kind in _HMM_ARRAYS.items()
+        ]
+
+
+def _check_sizes(phrases: Sequence[Sequence[Term]], source: str) -> None:
+    if not phrases:
+        raise GrammarError(f"{source}: there is no key phrase")
+    if len(phrases) > MOST_PHRASES:
+        raise GrammarError(f"{source}: more than the limit of {MOST_PHRASES:,} key phrases")
+    for terms in phrases:
+        if len(terms) > MOST_PHRASE_WORDS or max(len(term.text) for term in terms) > 100:
+            start = " ".join(term.text for term in terms[:4])[:60]
+            limit = f"the limit of {MOST_PHRASE_WORDS} words of 100 letters"
+            raise GrammarError(f'{source}: the key phrase "{start} ..." is past {limit}')
