@@ -192,6 +192,9 @@ class Recognizer:
             whole_from_s=self._whole_from_s,
             reference_frame=self._reference.at(self._gate.position),
         )
+        return self._utterance_of(opening)
+
+    def _utterance_of(self, opening: Opening) -> Utterance:
         return Utterance(self._grammar, self.options, self._waits, opening)
 
     def _close(self, utterance: Utterance, time: float, interrupted: bool = False) -> list[Event]:
