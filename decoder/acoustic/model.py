@@ -96,7 +96,6 @@ class Listener(Protocol):
 
     def spot_confidence(self, match: PhraseMatch) -> float:
         """Return the probability that a key phrase was said there."""
-        return 0.0
 
 
 class Model(ABC):

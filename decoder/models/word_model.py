@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from oido.decoder.acoustic.hmm import Hmm
-from oido.decoder.acoustic.model import Decoding, Levels, Margins, Model, TracedWord
+from oido.decoder.acoustic.model import Decoding, Levels, Margins, Model, PhraseMatch, TracedWord
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.letters import fold
 from oido.decoder.lexicon.phones import SILENCE, Unit
@@ -169,6 +169,9 @@ class _Listener:
 
     def flush(self) -> Floats:
         return self.push(np.repeat(self._last_frame, DELAY_FRAMES, axis=0))
+
+    def spot_confidence(self, match: PhraseMatch) -> float:
+        return 0.0  # it knows too few words to spot any among others
 
     def confidence(
         self, words: Sequence[TracedWord], steps: int, margins: Margins, levels: Levels

@@ -1,10 +1,10 @@
 """Spots key phrases in one utterance, weighs each, and settles between those that overlap."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from oido.decoder.acoustic.model import Listener, PhraseMatch
+from oido.decoder.acoustic.model import PhraseMatch
 from oido.decoder.spotting._scan import Scan
 from oido.decoder.spotting.background import COSTS_PER_NAT, background_search
 from oido.decoder.spotting.phrases import KeyPhrases, Spot
@@ -23,10 +23,11 @@ class _Candidate(NamedTuple):
 
 
 class Spotter:
-    def __init__(self, key_phrases: KeyPhrases, listener: Listener) -> None:
+    def __init__(self, key_phrases: KeyPhrases, weigh: Callable[[PhraseMatch], float]) -> None:
+        """`weigh` returns the probability that a match was said."""
         self.spots: list[Spot] = []  # in their order; none is ever changed or taken back
         self.steps = 0
-        self._key_phrases, self._listener = key_phrases, listener
+        self._key_phrases, self._weigh = key_phrases, weigh
         search = background_search(key_phrases.background)
         self._scan = Scan(search, key_phrases, _BEAM, _MOST_COST, HOLD_STEPS)
         self._open: list[_Candidate] = []
@@ -59,7 +60,7 @@ class Spotter:
         for number, start, end, cost in found:
             words = self._key_phrases.words[number]
             match = PhraseMatch(words, start, end, min(end + HOLD_STEPS, self.steps), -cost)
-            confidence = self._listener.spot_confidence(match)
+            confidence = self._weigh(match)
             if confidence >= _LEAST_CONFIDENCE:
                 spot = Spot(*self._key_phrases.phrases[number], start, end, confidence)
                 self._open.append(_Candidate(-cost, spot))

@@ -189,7 +189,7 @@ class Utterance:
         self._search = Search(self._grammar.space.graph, options)
         self._endpointer = Endpointer(self._search, self._grammar, self._waits)
         phrases = self._grammar.key_phrases
-        self._spotter = phrases and Spotter(phrases, self._listener)
+        self._spotter = phrases and Spotter(phrases, self._listener.spot_confidence)
 
     def _advance(self, costs: Floats, every_step: bool = False) -> Iterator[None]:
         """As the endpointer's, with the spotter kept at the search's step."""

@@ -80,7 +80,7 @@ class TrialRunner:
     def try_for(
         self, grammar: Grammar, phrases: Sequence[Phrase], is_right: Callable[[Result], bool]
     ) -> None:
-        samples, rate_hz = self._say(phrases)
+        samples, rate_hz = self.say(phrases)
         recognizer = Recognizer(grammar, rate=rate_hz, threshold=_ANY_CONFIDENCE)
         events = recognizer.feed(samples) + recognizer.finish()
         results = [event for event in events if isinstance(event, Result) and event.confidence]
@@ -98,7 +98,8 @@ class TrialRunner:
     def draw(self, phrases: Sequence[Phrase], count: int) -> list[Phrase]:
         return [phrases[index] for index in self.chance.integers(len(phrases), size=count)]
 
-    def _say(self, phrases: Sequence[Phrase]) -> Sound:
+    def say(self, phrases: Sequence[Phrase]) -> Sound:
+        """Return them one after another, as heard in a place or on a line drawn by chance."""
         chance, augmenter = self.chance, self._augmenter
         if not phrases:
             return augmenter.apply(augmenter.noise(3 * WIDE_RATE_HZ, chance), chance)

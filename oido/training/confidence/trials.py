@@ -33,7 +33,6 @@ def run_trials(
     seed: int = 1,
 ) -> list[Trial]:
     """With `names`, first names and surnames, half of the trials are at a switchboard."""
-    held_out = _of_many_voices(held_out)
     runner = TrialRunner(model, backdrop, 1 + grammars // 100, seed)
     rounds = _Rounds(runner, held_out)
     weights = {
@@ -53,7 +52,7 @@ def run_trials(
     return runner.trials
 
 
-def _of_many_voices(held_out: Sequence[Labelled]) -> list[Labelled]:
+def of_many_voices(held_out: Sequence[Labelled]) -> list[Labelled]:
     """Return only some of a prolific speaker's recordings, or the fit would be to that voice."""
     counts = Counter(item.example.speaker for item in held_out)
     strides = {speaker: 1 + count // _MOST_OF_A_SPEAKER for speaker, count in counts.items()}
