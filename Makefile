@@ -56,6 +56,7 @@ models: corpus .venv/extra-train
 accuracy: corpus .venv/extra-bench
 	$(BIN)/python benchmarks/rooms.py $(CORPUS)/dev --write
 	$(BIN)/python benchmarks/accuracy.py $(CORPUS)/dev --write
+	$(BIN)/python benchmarks/keywords.py $(CORPUS)/dev --write
 
 bench: corpus .venv/extra-bench .venv/extra-console
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py $(CORPUS)/dev --write || exit; done

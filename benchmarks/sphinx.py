@@ -1,7 +1,9 @@
 """PocketSphinx with its stock English model. As a program, it measures itself on a file of PCM."""
 
 import sys
+import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +14,26 @@ RATE_HZ = 16_000
 
 def open_decoder(jsgf: str, guesses: dict[str, list[str]] | None = None, **options: Any) -> Any:
     """Its last pass, over the lattice, makes it slower and less accurate on a grammar."""
-    decoder = Decoder(lm=None, bestpath=False, loglevel="FATAL", **options)
-    for word, readings in (guesses or {}).items():
-        for number, phones in enumerate([] if decoder.lookup_word(word) else readings, 1):
-            decoder.add_word(word if number == 1 else f"{word}({number})", phones, False)
+    decoder = _with_words(guesses or {}, bestpath=False, **options)
     decoder.add_jsgf_string("task", jsgf)
     decoder.activate_search("task")
+    return decoder
+
+
+def open_spotter(phrases: Sequence[str], guesses: dict[str, list[str]]) -> Any:
+    decoder = _with_words(guesses)
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(*(f"{phrase} /1e-45/" for phrase in phrases), sep="\n", file=file, flush=True)
+        decoder.add_kws("task", file.name)
+    decoder.activate_search("task")
+    return decoder
+
+
+def _with_words(guesses: dict[str, list[str]], **options: Any) -> Any:
+    decoder = Decoder(lm=None, loglevel="FATAL", **options)
+    for word, readings in guesses.items():
+        for number, phones in enumerate([] if decoder.lookup_word(word) else readings, 1):
+            decoder.add_word(word if number == 1 else f"{word}({number})", phones, False)
     return decoder
 
 

@@ -65,6 +65,8 @@ class Task:
             raise OidoError("a wake word and any-extension need a directory")
         if settings.grammar and settings.office:
             raise OidoError("give a grammar or an office file, not both")
+        if settings.keywords and (has_parties or settings.grammar or settings.check):
+            raise OidoError("keywords go with no grammar, directory, office file or check")
         office = read_office(settings.office) if settings.office else Office()
         revision = revision_of(settings.directory)
         model = model or load_model(settings.model)
@@ -175,6 +177,8 @@ def compile_grammar(
     office: Office | None = None,
 ) -> _Kind:
     dictionary = settings.dictionary
+    if settings.keywords:
+        return kind.from_keywords(settings.keywords, model, dictionary=dictionary)
     if settings.directory or settings.office:
         options = settings.wake_word, settings.any_extension, settings.columns, settings.strict
         office = office or (read_office(settings.office) if settings.office else None)

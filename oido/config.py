@@ -78,6 +78,7 @@ class Settings:
     grammar: Path | None = None
     directory: Path | None = None
     office: Path | None = None
+    keywords: Path | None = None
     dictionary: Path | None = None
     wake_word: str | None = None
     any_extension: bool = False

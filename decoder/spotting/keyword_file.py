@@ -23,7 +23,7 @@ def read_keywords(path: Path) -> list[str]:
         if odd := re.search(r"[/|<>(){}\[\]=$]", phrase):
             form = "a line holds one phrase, and perhaps a threshold such as /1e-20/"
             raise GrammarError(f"{path}:{number}: unexpected {odd[0]!r}; {form}")
-        phrases.append(phrase)
+        phrases.append(phrase.strip())
         has_thresholds |= bool(thresholds)
     if has_thresholds:
         _log.warning("%s: the phrases' thresholds are ignored; --threshold serves them all", path)

@@ -116,6 +116,7 @@ def _recognition(parser: _Parser, default_grammar: str) -> None:
     _rejection(parser)
     add = parser.add_argument
     add("--office", type=Path, metavar="F", help="routes, spoken answers and hours, in TOML")
+    add("--keywords", type=Path, metavar="F", help="phrases to spot in free speech, one a line")
     add("--nbest", type=int, metavar="N", help="sentences to list in each result (default 3)")
     _check(parser)
     for name, after in {

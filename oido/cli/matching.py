@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from oido.training.matchers.matcher import Matcher
 
 _OF_A_DIRECTORY = ("directory", "office", "wake_word", "any_extension", "column", "strict")
-_STREAMING_ONLY = ("grammar", *_OF_A_DIRECTORY, "dictionary", "nbest", "check", "plot")
+_STREAMING_ONLY = ("grammar", "keywords", *_OF_A_DIRECTORY, "dictionary", "nbest", "check", "plot")
 
 
 def matcher_from(arguments: Namespace) -> "Matcher | None":

@@ -11,12 +11,12 @@ def settings_from(arguments: Namespace) -> Settings:
     path = getattr(arguments, "config", None)
     settings = read_config(path) if path else Settings()
     flags = given(arguments, *(each.name for each in fields(Settings)))
-    if flags.keys() & {"grammar", "directory"}:
-        settings = replace(settings, grammar=None, directory=None)
-    if "grammar" in flags:
+    if flags.keys() & {"grammar", "directory", "keywords"}:
+        settings = replace(settings, grammar=None, directory=None, keywords=None)
+    if flags.keys() & {"grammar", "keywords"}:
         settings = replace(settings, wake_word=None, any_extension=False, column=(), office=None)
     elif "office" in flags:
-        settings = replace(settings, grammar=None)
+        settings = replace(settings, grammar=None, keywords=None)
     own = given(arguments, *(each.name for each in fields(Switchboard)))
     return replace(settings, **flags, switchboard=replace(settings.switchboard, **own))
 

@@ -106,7 +106,7 @@ def hold_out(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]
         if example.speaker.startswith(SYNTHETIC_SPEAKER) or speaker_s[example.speaker] > prolific_s:
             held = index % 25 == 0
         else:
-            held = zlib.crc32(example.speaker.encode()) % 12 == 0
+            held = is_held_out(example.speaker)
         (held_out if held else taught).append(example)
     sounds, held_sounds = (
         {phone for e in part for word in e.pronunciations for phones in word for phone in phones}
@@ -116,6 +116,11 @@ def hold_out(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]
         report("Too little speech to hold any out: confidence will be too high on new voices.")
         return list(examples), list(examples[:: 1 + len(examples) // 200])
     return taught, held_out
+
+
+def is_held_out(speaker: str) -> bool:
+    """Return True for one speaker in twelve, and always for the same ones."""
+    return zlib.crc32(speaker.encode()) % 12 == 0
 
 
 def split_backdrop(
