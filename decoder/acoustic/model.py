@@ -97,6 +97,9 @@ class Listener(Protocol):
     def spot_confidence(self, match: PhraseMatch) -> float:
         """Return the probability that a key phrase was said there."""
 
+    def costs_between(self, start: int, end: int) -> Floats:
+        """Return again those of the steps that have been heard, if it can spot key phrases."""
+
 
 class Model(ABC):
     """Get one from `load_model`. It never changes, so any number of recognisers can share it."""

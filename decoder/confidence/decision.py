@@ -90,6 +90,8 @@ RULES = (
     Rule(_LOW, REJECT, lambda c: not c.has_sentence or c.probability < c.threshold),
     # The interpreter names this one: unlisted, ambiguous, cancelled and the like.
     Rule("", REJECT, lambda c: c.threshold and c.meaning.refusal),
+    # And this one, as for a name that was said with the wrong department.
+    Rule("", CONFIRM, lambda c: c.meaning.asks),
     # Words that were not made out may have said anything about the rest.
     Rule("unknown_words", CONFIRM, lambda c: c.has_unknown_words),
     Rule(UNSURE, CONFIRM, lambda c: c.probability < SURE_CONFIDENCE),
@@ -104,9 +106,10 @@ def decide(decoded: Decoded, interpreter: Interpreter, threshold: float) -> Verd
     sentences = [path for path in decoded.sentences if path.outputs()]
     case = _case(decoded, sentences, interpreter, threshold)
     rule = next((rule for rule in RULES if rule.applies(case)), Rule("", ACCEPT, bool))
-    name = None if rule.decision == ACCEPT else rule.name or case.meaning.refusal
+    own_name = case.meaning.refusal if rule.decision == REJECT else case.meaning.asks
+    name = None if rule.decision == ACCEPT else rule.name or own_name
     reason = (rule.reason or name) if rule.decision == REJECT else None
-    is_question = rule.decision == CONFIRM or case.has_unknown_words
+    is_question = rule.decision == CONFIRM or case.has_unknown_words or case.meaning.asks
     return Verdict(
         case.path,
         reason,

@@ -14,6 +14,7 @@ class Meaning:
     slots: dict[str, Any] = field(default_factory=dict)
     refusal: str | None = None  # why it cannot be acted on, however clearly it was said
     invalid: bool = False  # it was probably misheard, so a later sentence may take its place
+    asks: str | None = None  # the name of a rule by which it must be confirmed
 
 
 class Interpreter(Protocol):

@@ -127,6 +127,9 @@ class _Listener:
         features = self.spot_features(match)
         return self._model.spot_calibration.probability(features) if features else 0.0
 
+    def costs_between(self, start: int, end: int) -> Floats:
+        return self._costs.between(start, end)
+
     def spot_features(self, match: PhraseMatch) -> Features | None:
         model = self._model
         first = max(0, match.start - (match.heard_end - match.end))

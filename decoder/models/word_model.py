@@ -173,6 +173,9 @@ class _Listener:
     def spot_confidence(self, match: PhraseMatch) -> float:
         return 0.0  # it knows too few words to spot any among others
 
+    def costs_between(self, start: int, end: int) -> Floats:
+        return np.zeros((0, 0), np.float32)  # as above
+
     def confidence(
         self, words: Sequence[TracedWord], steps: int, margins: Margins, levels: Levels
     ) -> float:

@@ -1,6 +1,6 @@
 """Key phrases, compiled for one model, and what is made of those that are found."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ _HMM_ARRAYS = {
 class Phrase(NamedTuple):
     text: str
     label: str = ""  # for the arbiter. Phrases of one label are no rivals of each other
+    terms: tuple[Term, ...] = ()  # its words, if they are not to be read from the text
 
 
 class Spot(NamedTuple):
@@ -40,16 +41,36 @@ class Spot(NamedTuple):
         return TracedWord(Spoken(Term(self.text), self.text, ()), self.start, self.end)
 
 
+Recheck = Callable[[Sequence[TracedWord]], float]  # see recheck.py
 # From the verdict on the sentence, the spots in their order and the threshold, to the verdict that
 # is published. It must be picklable. `decide_on_spots` makes a verdict of spots.
-Arbiter = Callable[[Verdict, Sequence[Spot], float], Verdict]
+Arbiter = Callable[[Verdict, Sequence[Spot], float, Recheck], Verdict]
 
 
 def can_spot(model: Model) -> bool:
     return model.hears_background
 
 
-class KeyPhrases:
+class PhraseChains:
+    """All the phrases' HMMs end to end, as `Scan` takes them."""
+
+    def __init__(self, words: Sequence[Sequence[Sequence[Spoken]]], model: Model) -> None:
+        """`words` holds the pronunciations of each word of each phrase."""
+        self.words = words
+        hmms = [
+            Chain([[s.units for s in word] for word in phrase], model.pauses(), edges=False).hmm
+            for phrase in words
+        ]
+        self.background = background_graph(model)
+        self.first_states = np.cumsum([0, *(len(hmm.emissions) for hmm in hmms)], dtype=np.int32)
+        self.first_arcs = np.cumsum([0, *(len(hmm.sources) for hmm in hmms)], dtype=np.int32)
+        self.arrays = [
+            np.concatenate([getattr(hmm, name) for hmm in hmms]).astype(kind)
+            for name, kind in _HMM_ARRAYS.items()
+        ]
+
+
+class KeyPhrases(PhraseChains):
     """They are spotted beside a grammar's search. Without an `arbiter` they are the result."""
 
     def __init__(
@@ -59,33 +80,27 @@ class KeyPhrases:
         dictionary: Dictionary,
         source: str,
         arbiter: Arbiter | None = None,
+        known: Mapping[Term, list[Spoken]] | None = None,
     ) -> None:
-        """Raise `GrammarError`, naming `source`, if a phrase cannot be listened for."""
+        """Raise `GrammarError`, naming `source`, if a phrase cannot be listened for.
+
+        `known` has the pronunciations of the phrases' own `terms`.
+        """
         if not can_spot(model):
             raise GrammarError(f"{source}: key phrases need a wideband network, such as en or es")
         self.arbiter = arbiter
-        tidied = (Phrase(" ".join(split_words(text)), label) for text, label in phrases)
+        tidied = (each._replace(text=" ".join(split_words(each.text))) for each in phrases)
         distinct = {(phrase.text.lower(), phrase.label): phrase for phrase in tidied}
         self.phrases = [phrase for phrase in distinct.values() if phrase.text]
-        words = [[Term(text) for text in phrase.text.split()] for phrase in self.phrases]
+        words = [each.terms or [*map(Term, each.text.split())] for each in self.phrases]
         _check_sizes(words, source)
-        said = model.pronounce({term for terms in words for term in terms}, dictionary)
+        wanted, known = {term for terms in words for term in terms}, known or {}
+        said = model.pronounce(wanted - known.keys(), dictionary)
+        said |= {term: known[term] for term in wanted & known.keys()}
         self.variants = {term: [s for s in said[term] if s.units] for term in said}
         if unknown := sorted(term.text[:100] for term in said if not self.variants[term]):
             raise GrammarError(f"{source}: {model.explain_unknown(', '.join(unknown[:100]))}")
-        self.words = [[self.variants[term] for term in terms] for terms in words]
-        hmms = [
-            Chain([[s.units for s in word] for word in phrase], model.pauses(), edges=False).hmm
-            for phrase in self.words
-        ]
-        self.background = background_graph(model)
-        # All the phrases' HMMs end to end, as `Scan` takes them.
-        self.first_states = np.cumsum([0, *(len(hmm.emissions) for hmm in hmms)], dtype=np.int32)
-        self.first_arcs = np.cumsum([0, *(len(hmm.sources) for hmm in hmms)], dtype=np.int32)
-        self.arrays = [
-            np.concatenate([getattr(hmm, name) for hmm in hmms]).astype(kind)
-            for name, kind in _HMM_ARRAYS.items()
-        ]
+        super().__init__([[self.variants[term] for term in terms] for terms in words], model)
 
 
 def _check_sizes(phrases: Sequence[Sequence[Term]], source: str) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from oido.decoder.acoustic.model import PhraseMatch
 from oido.decoder.spotting._scan import Scan
 from oido.decoder.spotting.background import COSTS_PER_NAT, background_search
-from oido.decoder.spotting.phrases import KeyPhrases, Spot
+from oido.decoder.spotting.phrases import KeyPhrases, PhraseChains, Spot
 from oido.dsp.arrays import Floats
 
 # In costs over the background's best hypothesis.
@@ -22,14 +22,17 @@ class _Candidate(NamedTuple):
     spot: Spot
 
 
+def scan_for(chains: PhraseChains) -> Scan:
+    return Scan(background_search(chains.background), chains, _BEAM, _MOST_COST, HOLD_STEPS)
+
+
 class Spotter:
     def __init__(self, key_phrases: KeyPhrases, weigh: Callable[[PhraseMatch], float]) -> None:
         """`weigh` returns the probability that a match was said."""
         self.spots: list[Spot] = []  # in their order; none is ever changed or taken back
         self.steps = 0
         self._key_phrases, self._weigh = key_phrases, weigh
-        search = background_search(key_phrases.background)
-        self._scan = Scan(search, key_phrases, _BEAM, _MOST_COST, HOLD_STEPS)
+        self._scan = scan_for(key_phrases)
         self._open: list[_Candidate] = []
 
     def push(self, costs: Floats) -> None:
@@ -62,7 +65,8 @@ class Spotter:
             match = PhraseMatch(words, start, end, min(end + HOLD_STEPS, self.steps), -cost)
             confidence = self._weigh(match)
             if confidence >= _LEAST_CONFIDENCE:
-                spot = Spot(*self._key_phrases.phrases[number], start, end, confidence)
+                phrase = self._key_phrases.phrases[number]
+                spot = Spot(phrase.text, phrase.label, start, end, confidence)
                 self._open.append(_Candidate(-cost, spot))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from oido.decoder.confidence.decision import MOST_UNSURE_CONFIDENCE
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD, Path, Verdict
-from oido.decoder.spotting.phrases import Spot
+from oido.decoder.spotting.phrases import Recheck, Spot
 from oido.events import ACCEPT, CONFIRM, REJECT, SURE_CONFIDENCE, UNSURE
 
 
@@ -46,7 +46,9 @@ def likely(spots: Sequence[Spot], threshold: float) -> list[Spot]:
     return [spot for spot in spots if spot.confidence >= (threshold or DEFAULT_THRESHOLD)]
 
 
-def keep_the_spots(verdict: Verdict, spots: Sequence[Spot], threshold: float) -> Verdict:
+def keep_the_spots(
+    verdict: Verdict, spots: Sequence[Spot], threshold: float, _: Recheck
+) -> Verdict:
     """The arbiter of a plain list of key phrases: the likely ones, or else the likeliest."""
     if not is_whole(verdict):
         return verdict
