@@ -231,6 +231,6 @@ class Recognizer:
         for event in events:
             self._events += 1
             vars(event).update(seq=self._events, stream=self._stream)  # nobody else has it yet
-            if isinstance(event, Result):
+            if isinstance(event, Result) and not event.language:
                 vars(event).update(language=self._grammar.model.language_code or None)
         return events

@@ -1,12 +1,13 @@
 """The streaming network that scores HMM states, in 8 bits."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
 from oido.decoder.acoustic._layers import Block, Convolution, Dense, Layer, Stack
 from oido.decoder.acoustic.model import Decoding
+from oido.decoder.acoustic.scorer import Scorer
 from oido.dsp.arrays import Arrays, Floats
 from oido.dsp.normalise import FLOOR
 
@@ -54,12 +55,32 @@ class NeuralNet:
             widen = self._dense(f"block{index}.widen", rectify=True)
             narrow = self._dense(f"block{index}.narrow", rectify=False)
             layers.append(Block(arrays[f"block{index}.filter"], widen, narrow, ahead, spacing))
-        layers += [self._dense("last", rectify=True), self._output()]
+        layers += [self._dense("last", rectify=True), Dense(*self._output(), rectify=False)]
         self._layers = tuple(layers)
         self.scorer()  # refuses layers that do not fit each other
 
-    def scorer(self) -> "_NeuralScorer":
-        stack = Stack(self._layers, self.decoding.delay_steps, self.emission_count)
+    def scorer(self) -> Scorer:
+        return self.scorer_over(self._layers, self.emission_count)
+
+    def has_trunk_of(self, other: "NeuralNet") -> bool:
+        """Whether the two differ in nothing but their output layers."""
+        names = {*self.arrays, *other.arrays} - {"emission_count"}
+        return self.decoding.delay_steps == other.decoding.delay_steps and all(
+            name in self.arrays
+            and name in other.arrays
+            and np.array_equal(self.arrays[name], other.arrays[name])
+            for name in names
+            if not name.startswith("output.")
+        )
+
+    def layers_with(self, others: Sequence["NeuralNet"]) -> tuple[Layer, ...]:
+        """Return its layers, with the others' emissions after its own in the last."""
+        outputs = ([a[: net.emission_count] for a in net._output()] for net in (self, *others))
+        weights, scales, biases = map(np.concatenate, zip(*outputs, strict=True))
+        return *self._layers[:-1], Dense(weights, scales, biases, rectify=False)
+
+    def scorer_over(self, layers: tuple[Layer, ...], emissions: int) -> Scorer:
+        stack = Stack(layers, self.decoding.delay_steps, emissions)
         frames = FRAMES_PER_STEP * (self.decoding.delay_steps + TAIL_STEPS) + 1
         return _NeuralScorer(stack, (frames, self._frame_size))
 
@@ -70,11 +91,11 @@ class NeuralNet:
         weights, scales, biases = self._arrays_of(name)
         return Dense(weights, scales, biases, rectify=rectify)
 
-    def _output(self) -> Dense:
+    def _output(self) -> tuple[np.ndarray, Floats, Floats]:
         weights, scales, biases = self._arrays_of("output")
         scales, biases = self.decoding.score_scale * scales, self.decoding.score_scale * biases
         biases[0] += self.decoding.silence_bonus
-        return Dense(weights, scales, biases, rectify=False)
+        return weights, scales, biases
 
     def _convolution(self, name: str, new_frames: int, bands: int) -> Convolution:
         weights, scales, biases = self._arrays_of(name)

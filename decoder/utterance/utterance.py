@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from oido.config import Waits
-from oido.decoder.acoustic.model import TracedWord
+from oido.decoder.acoustic.model import Model, TracedWord
 from oido.decoder.compiled import Grammar
 from oido.decoder.confidence.decision import Decoded, decide
 from oido.decoder.confidence.verdict import Path
@@ -188,11 +188,14 @@ class Utterance:
             stale_steps=round(_STALE_S / model.step_s),
         )
         self._frames_at_start = len(self._frames)
-        self._listener = model.listener(self._rises.loudest)
+        self._listener = self._listening_model().listener(self._rises.loudest)
         self._search = Search(self._grammar.space.graph, options)
         self._endpointer = Endpointer(self._search, self._grammar, self._waits)
         phrases = self._grammar.key_phrases
         self._spotter = phrases and Spotter(phrases, self._listener.spot_confidence)
+
+    def _listening_model(self) -> Model:
+        return self._grammar.model
 
     def _advance(self, costs: Floats, every_step: bool = False) -> Iterator[None]:
         """As the endpointer's, with the spotter kept at the search's step."""
