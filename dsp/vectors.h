@@ -97,6 +97,23 @@ VECTORISED static void multiply(const float *restrict vector, const float *restr
             product[column] += vector[row] * matrix[row * columns + column];
 }
 
+/* output[n] = the sum of taps[i] * source[n + i]. */
+VECTORISED static void correlate(const float *restrict source, const float *restrict taps,
+                                 ptrdiff_t tap_count, ptrdiff_t count, float *restrict output) {
+    ptrdiff_t first = 0;
+    for (; first + 32 <= count; first += 32) {
+        Eight sums[4] = {{0}};
+        for (ptrdiff_t i = 0; i < tap_count; i++)
+            for (int part = 0; part < 4; part++)
+                sums[part] += taps[i] * ((const Eight *)(source + first + i))[part];
+        for (int part = 0; part < 4; part++) ((Eight *)(output + first))[part] = sums[part];
+    }
+    for (; first < count; first++) {
+        output[first] = 0;
+        for (ptrdiff_t i = 0; i < tap_count; i++) output[first] += taps[i] * source[first + i];
+    }
+}
+
 /* Natural logarithms of positive numbers, in place, to about the last bit. The C library's take
  * one number at a time. */
 VECTORISED static void take_logs(float *values, ptrdiff_t count) {

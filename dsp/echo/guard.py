@@ -4,11 +4,11 @@ from collections import deque
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import cycle
-from typing import NamedTuple
 
 import numpy as np
 
 from oido.dsp.arrays import Floats
+from oido.dsp.echo._filters import mean_power
 from oido.dsp.echo.envelope import EchoEnvelope
 from oido.dsp.echo.noise import NoiseFloor
 from oido.dsp.echo.path import EchoPath, likely_delays
@@ -43,7 +43,8 @@ LINE = EchoSettings(0.76, learning_s=0.8, early_residual_db=-42, has_steady_dela
 ROOM = EchoSettings(0.5, learning_s=float("inf"), early_residual_db=60, has_steady_delay=False)
 
 
-class _Frame(NamedTuple):
+@dataclass(slots=True)
+class _Frame:
     samples: Floats  # without the echo that can be cancelled
     power: float
     own_power: float  # what cannot be the rest of the echo
@@ -133,7 +134,7 @@ class EchoGuard:
     def _take(self, frame: Floats) -> list[Floats]:
         self._frame += 1
         if not self.is_on_guard:
-            self._noise.note(self._frame, _power(frame), self._may_be_echo)
+            self._noise.note(self._frame, mean_power(frame), self._may_be_echo)
             if not self._held:
                 return [frame]
             self._heard[:] = 0
@@ -144,8 +145,8 @@ class EchoGuard:
         self._played = self._playback.before((self._frame + _LEAD_FRAMES) * self._size)
         self._heard[:-1], self._heard[-1] = self._heard[1:], frame
         if self._path:
-            frame = frame - self._path.echo(self._played, self._size)
-        power = _power(frame)
+            frame = self._path.cancel(self._played, frame)
+        power = mean_power(frame)
         self._noise.note(self._frame, power, self._may_be_echo)
         self._held.append(_Frame(frame, power, power))
         if envelope := self._envelope:
@@ -161,12 +162,8 @@ class EchoGuard:
         """Find how much of each of the newest held frames cannot be echo."""
         frames, noise = self._held[-count:], self._noise.power
         if self._envelope and max(frame.power for frame in frames) > _MARGIN * noise:
-            samples = np.array([frame.samples for frame in frames])
-            shares = self._envelope.excess(self._frame - count, samples)
-            self._held[-count:] = [
-                _Frame(frame.samples, frame.power, share * frame.power)
-                for frame, share in zip(frames, shares, strict=True)
-            ]
+            for number, frame in enumerate(frames, self._frame - count):
+                frame.own_power = frame.power * self._envelope.excess(number, frame.samples)
 
     def _decide(self, power: float) -> list[Floats]:
         if self._frame < self._voice_until:
@@ -215,7 +212,7 @@ class EchoGuard:
         ]
 
     def _may_be_echo(self, power: float) -> bool:
-        return self._envelope is not None and self._envelope.may_exceed(self._frame - 1, power)
+        return self._envelope is not None and self._envelope.most_power(self._frame - 1) > power
 
     def _voice_power(self) -> float:
         """What a frame must exceed to be more than noise and echo."""
@@ -228,11 +225,12 @@ class EchoGuard:
         least = self._voice_power()
         if self._path and self._residual_power is None:
             # A codec on the way leaves part of the echo beyond any filter.
-            echo = self._path.echo(self._played, _HELD_FRAMES * self._size)
+            echo = self._path.cancel(self._played, np.zeros(_HELD_FRAMES * self._size, np.float32))
             least = max(least, _powers(echo.reshape(-1, self._size)).max() / _MARGIN)
-        loud = [frame.own_power > least for frame in self._held]
-        ends = range(_OF_FRAMES, len(loud) + 1) if len(loud) > _HELD_FRAMES + 1 else [len(loud)]
-        return any(sum(loud[max(0, end - _OF_FRAMES) : end]) >= _VOICE_FRAMES for end in ends)
+        frames = self._held if len(self._held) > _HELD_FRAMES + 1 else self._held[-_OF_FRAMES:]
+        loud = [index for index, frame in enumerate(frames) if frame.own_power > least]
+        spans = zip(loud, loud[_VOICE_FRAMES - 1 :], strict=False)
+        return any(last - first < _OF_FRAMES for first, last in spans)
 
     def _fit(self) -> None:
         """Take a new path if it explains more, and clean the held frames again with it."""
@@ -257,7 +255,7 @@ class EchoGuard:
     def _without_echo(self, path: EchoPath | None) -> Floats:
         if path is None:
             return self._heard
-        return self._heard - path.echo(self._played, self._heard.size).reshape(-1, self._size)
+        return path.cancel(self._played, self._heard.ravel()).reshape(-1, self._size)
 
     def _pass_on_from_onset(self) -> list[Floats]:
         least = self._voice_power()
@@ -282,10 +280,6 @@ class EchoGuard:
 @lru_cache(maxsize=4)
 def _hiss(frame_samples: int) -> list[Floats]:
     return list(np.random.default_rng(0).standard_normal((50, frame_samples), np.float32))
-
-
-def _power(frame: Floats) -> float:
-    return float(frame @ frame) / len(frame)
 
 
 def _powers(frames: Floats) -> Floats:

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from oido.dsp.arrays import Floats
+from oido.dsp.echo._filters import TAPS, normal_equations, subtract_filtered
 
-_TAPS = 64
 _TAPS_BEFORE_PEAK = 16
 _MOST_FRAMES_FITTED = 16
 _RIDGE = 1e-5
@@ -31,33 +30,26 @@ class EchoPath:
     def fit(cls, played: Floats, heard: Floats, weights: Floats, peak_delay: int) -> Self | None:
         """`heard` is frames by samples. A frame's weight says how far it holds nothing but echo."""
         delay = max(0, peak_delay - _TAPS_BEFORE_PEAK)
-        source = _source(played, delay, heard.size)
-        power = np.square(source[_TAPS - 1 :]).reshape(heard.shape).sum(axis=1)
-        telling = np.argsort(power * weights)[-_MOST_FRAMES_FITTED:]
-        scales = np.sqrt(weights[telling])
-        windows = sliding_window_view(source, _TAPS).reshape(*heard.shape, _TAPS)
-        rows = (windows[telling] * scales[:, None, None]).reshape(-1, _TAPS)
-        products = (rows.T @ rows).astype(float)
-        if not (mean_power := np.trace(products) / _TAPS):
+        source = played[: len(played) - delay][-heard.size - TAPS + 1 :]
+        power = np.square(source[TAPS - 1 :]).reshape(heard.shape).sum(axis=1)
+        telling = weights.astype(float)
+        telling[np.argsort(power * weights)[:-_MOST_FRAMES_FITTED]] = 0
+        products, targets = normal_equations(source, heard, telling)
+        if not (mean_power := products.trace() / TAPS):
             return None
-        products.flat[:: _TAPS + 1] += _RIDGE * mean_power
-        taps = np.linalg.solve(products, (heard[telling] * scales[:, None]).ravel() @ rows)
+        products.flat[:: TAPS + 1] += _RIDGE * mean_power
+        taps = np.linalg.solve(products, targets)
         return cls(delay, taps.astype(np.float32)) if taps @ taps < _MOST_GAIN**2 else None
 
-    def echo(self, played: Floats, samples: int) -> Floats:
-        """Return the newest `samples` of the echo."""
-        return np.correlate(_source(played, self.delay_samples, samples), self.taps)
-
-
-def _source(played: Floats, delay_samples: int, samples: int) -> Floats:
-    end = len(played) - delay_samples
-    return played[end - samples - _TAPS + 1 : end]
+    def cancel(self, played: Floats, heard: Floats) -> Floats:
+        """Return the samples that were heard, less their echo."""
+        return subtract_filtered(heard, played, self.delay_samples, self.taps)
 
 
 def likely_delays(played: Floats, heard: Floats, weights: Floats) -> list[int]:
     """Return the delays, in samples, at which what was played best matches what came back."""
     size = -(-len(played) // 2048) * 2048
-    lags = slice(_TAPS, len(played) - heard.size + 1)
+    lags = slice(TAPS, len(played) - heard.size + 1)
     # Differences are flatter in spectrum, so that a vowel's other periods match less well.
     source, back = np.diff(played, prepend=played[:1]), np.diff(heard.ravel(), prepend=heard[0, :1])
     weight = weights.repeat(heard.shape[1])

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 from pytest import approx
 from support import random_chunks, ring_writer, scene
 
@@ -10,6 +11,8 @@ from oido.dsp._foreground import LevelRemover, LoudnessMeter
 from oido.dsp._kernels import MeanRemover, filter_polyphase, multiply_rows
 from oido.dsp._ring import RingBuffer
 from oido.dsp._samples import ChannelMixer, pcm_to_floats
+from oido.dsp.echo._bounds import DelayBounds, band_powers
+from oido.dsp.echo._filters import TAPS, mean_power, normal_equations, subtract_filtered
 from oido.dsp.frontend import FIRST_FEATURE, FrontEnd, FrontEndSettings
 
 FRAMES = FrontEnd(FrontEndSettings()).push(scene(0.6, "six", 2.0, "four one two", 0.4, noise=3e-3))
@@ -127,3 +130,56 @@ def test_the_ring_buffer_is_a_bounded_queue():
         dropped += max(0, len(block) - 64)
         assert np.array_equal(np.concatenate([ring.read(), ring.read()]), block[:64])
     assert ring.dropped == dropped > 0
+
+
+def test_the_echo_is_cancelled_and_fitted_as_by_the_formulas():
+    played, heard, taps = normal(900), normal(3, 100)[::-1].copy(), normal(TAPS)
+    source = played[:-7][-heard.size - TAPS + 1 :]
+    rest = heard.ravel() - np.correlate(source, taps)
+    assert subtract_filtered(heard.ravel(), played, 7, taps) == approx(rest, abs=1e-4)
+    assert mean_power(rest) == approx(np.mean(rest**2), rel=1e-5)
+    weights, windows = np.array([0.5, 0, 2]), sliding_window_view(source.astype(float), TAPS)
+    weighted = windows.T * weights.repeat(100)
+    products, targets = normal_equations(source, heard, weights)
+    assert products == approx(weighted @ windows)
+    assert targets == approx(weighted @ heard.ravel(), abs=1e-3)
+
+
+def plain_bands(frame):
+    window = np.hanning(162)[1:-1]
+    spectrum = np.abs(np.fft.rfft(frame * window)[:80]) ** 2 / (80 * window @ window)
+    return np.add.reduceat(spectrum, [0, 9, 14, 20, 27, 36, 47, 60])
+
+
+def test_the_echos_bounds_are_those_of_the_formulas():
+    chance, delays = np.random.default_rng(0), 12
+    played = (chance.random((150, 8)) * chance.random((150, 1)) ** 8).astype("f4")
+    inverses = (chance.random(150) ** 4 * 1e3 * (chance.random(150) < 0.8)).astype("f4")
+    heard = normal(150, 160) * (1e-2 * chance.random((150, 1))).astype("f4")
+    bounds = DelayBounds(delays - 3, 2)
+    bounds.set_played(-20, played, inverses)
+    least, tests, sums = np.full(delays, np.inf), np.zeros(delays), np.zeros((2, 8))
+    powers = np.mean(heard**2, axis=1)
+    for frame in range(100):
+        rows, bands = slice(frame + 23 - delays, frame + 23), plain_bands(heard[frame])
+        tested = (inverses[rows] > 0) & (frame % 3 == 0)
+        gains = powers[max(0, frame - 9) : frame + 1].sum() * inverses[rows]
+        least, tests = np.where(tested, np.minimum(1.06 * least, gains), least), tests + tested
+        near = [
+            max([least[n], *(least[m] for m in range(max(0, n - 6), n) if tests[m])])
+            for n in range(delays)
+        ]
+        stands = np.array(near) >= least[tests >= 5].max(initial=0) / 4
+        gains = stands * np.minimum(100 * np.array(near), 10**-0.3)
+        most = (played[rows] * gains[:, None]).max(axis=0)
+        if frame >= 20:
+            means = np.maximum(sums[0] / sums[1], sums[0].sum() / sums[1].sum() / 2)
+            most = (played[rows] * np.minimum(gains[:, None], 10**1.3 * means)).max(axis=0)
+            most += most.sum() / 20
+        bounds.hear(frame, powers[frame])
+        assert band_powers(heard[[frame]])[0] == approx(bands, rel=1e-3)
+        assert bounds.most_power(frame) == approx(most.sum(), rel=1e-3)
+        share = np.maximum(0, 100 * bands - most).sum() / (100 * bands.sum())
+        assert bounds.excess(frame, 10 * heard[frame]) == approx(share, abs=1e-3)
+        bounds.learn(frame, heard[frame])
+        sums += bands, played[rows][gains >= gains.max() / 4].max(axis=0)
