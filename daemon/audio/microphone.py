@@ -18,6 +18,8 @@ _FIRST_SOUND_S = 5.0  # an idle sound server can take two seconds to start
 _STALL_S = 0.8
 _RETRY_S = 1.0
 _OPENING_S = 1.5
+# Each read finds the caches cold. When a result is near, the stream reads far more often.
+_SPEECH_WAIT_S = 0.08
 
 _log = logging.getLogger("oido")
 
@@ -50,7 +52,7 @@ class MicrophoneSource(Source):
         return self._dropped_earlier + (capture.dropped if capture else 0)
 
     def wait_s(self, hurry: bool) -> float:
-        return BLOCK_S if hurry else IDLE_WAIT_S
+        return _SPEECH_WAIT_S if hurry else IDLE_WAIT_S
 
     def read(self) -> np.ndarray:
         capture, earlier = self._capture, self._last_read
