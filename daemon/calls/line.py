@@ -18,6 +18,7 @@ FRAME_SAMPLES = RATE_HZ // 50
 SILENCE = bytes(2 * FRAME_SAMPLES)
 _JITTER_SAMPLES = 2 * FRAME_SAMPLES
 _HOLE_SAMPLES = round(0.1 * RATE_HZ)
+MOST_UNREAD_S = 0.06  # a busy server may leave audio so long; it is shorter than a hole
 # A few frames cost the recogniser little more than one, and silence can wait the longest.
 _BATCH_FRAMES, _QUIET_BATCH_FRAMES = 2, 6
 _NOTHING: Floats = np.zeros(0, np.float32)
@@ -69,7 +70,9 @@ class Line:
                 self._speaker.voice.report(cause)
                 waiting.clear()
                 raise OidoError(cause)
-        behind = self._behind()
+        behind, unread = self._behind(), self._sent - self._sent_when_heard
+        if unread < _HOLE_SAMPLES:
+            behind -= max(0, unread - FRAME_SAMPLES)
         if (changed and abs(behind) > _JITTER_SAMPLES) or behind < -_HOLE_SAMPLES:
             self._head_start += behind
             changed = True

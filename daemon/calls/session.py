@@ -9,7 +9,7 @@ from oido.daemon.calls.expectation import Expectation, TaskExpectation
 from oido.daemon.calls.gaps import Gaps
 from oido.daemon.calls.hearing import Hearing
 from oido.daemon.calls.leg import NARROWBAND, Leg
-from oido.daemon.calls.line import SILENCE, Line
+from oido.daemon.calls.line import MOST_UNREAD_S, SILENCE, Line
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.dialogue.flow import (
@@ -79,7 +79,8 @@ class Session:
     @property
     def can_wait_s(self) -> float:
         """For how many seconds audio can be held back without delaying a result."""
-        return 0.0 if self.speaks else self._hearing.recognizer.notice_s
+        notice_s = self._hearing.recognizer.notice_s
+        return min(notice_s, MOST_UNREAD_S) if self.speaks else notice_s
 
     def hear(self, audio: bytes, rate_hz: int = RATE_HZ) -> None:
         """Take all the 16-bit mono audio that has come. A call keeps to one rate."""

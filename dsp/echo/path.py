@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from oido.dsp.arrays import Floats
 from oido.dsp.echo._filters import TAPS, normal_equations, subtract_filtered
@@ -52,10 +53,14 @@ def likely_delays(played: Floats, heard: Floats, weights: Floats) -> list[int]:
     lags = slice(TAPS, len(played) - heard.size + 1)
     # Differences are flatter in spectrum, so that a vowel's other periods match less well.
     source, back = np.diff(played, prepend=played[:1]), np.diff(heard.ravel(), prepend=heard[0, :1])
-    weight = weights.repeat(heard.shape[1])
-    spectra = np.fft.rfft([source, source * source], size)
-    spectra *= np.fft.rfft([back * weight, weight], size).conj()
-    match, power = np.fft.irfft(spectra, size)[:, lags]
+    frame_samples = heard.shape[1]
+    spectrum = np.fft.rfft(back * weights.repeat(frame_samples), size).conj()
+    match = np.fft.irfft(np.fft.rfft(source, size) * spectrum, size)[lags]
+    sums = np.cumsum(np.append(0, source * source), dtype=float)
+    energies = (sums[frame_samples:] - sums[:-frame_samples]).astype(np.float32)
+    power = np.einsum(
+        "f,fl->l", weights, sliding_window_view(energies, lags.stop)[::frame_samples]
+    )[lags]
     fits = (match * match / (np.abs(power) + _FAINT * power.max() + 1e-20))[::-1]
     delays = []
     for _ in range(_DELAYS_TRIED):
