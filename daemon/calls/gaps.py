@@ -10,7 +10,7 @@ from oido.daemon.calls.expectation import Expectation
 from oido.events import CONFIRM, SURE_CONFIDENCE, UNSURE, Result
 
 AUDIO_GAP = "audio_gap"  # the rule of a result that is not sure because of one
-_SUPPRESSED_S = 0.6  # a shorter gap is the network's, and is not filled
+SUPPRESSED_S = 0.6  # a shorter gap is the network's, and is not filled
 _MOST_FILLED_S = 10.0  # at once
 _AHEAD_S = 0.3  # audio that gains so much on the clock was late
 _CATCHING_UP_S = 2.0  # and is looked for during so much audio after a gap
@@ -27,7 +27,7 @@ class Gaps:
     def silence_s(self, elapsed_s: float) -> float:
         """Let time pass, and return the seconds of silence that stand in for missing frames."""
         self._unfilled_s += elapsed_s
-        if not self.is_filling and self._unfilled_s < _SUPPRESSED_S:
+        if not self.is_filling and self._unfilled_s < SUPPRESSED_S:
             return 0.0
         seconds, self._unfilled_s, self.is_filling = self._unfilled_s, 0.0, True
         return min(seconds, _MOST_FILLED_S)

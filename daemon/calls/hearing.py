@@ -13,6 +13,8 @@ from oido.dsp.samples import Mono
 from oido.events import Event, Result, Speech
 
 _AFTER_KEY_S = 0.2  # its tone may reach us too
+_LOST_WORD_S = 0.12  # so much audio may have held a word
+_HELD_S = 0.4  # audio may be so long on its way through the echo guard
 _SAME_SENTENCE_S = 1.5  # speech this near to a gap may belong with what is on its other side
 
 
@@ -62,6 +64,12 @@ class Hearing:
         """So much silence is about to stand in for missing frames."""
         self._gap_start_s = self.recognizer.time if is_first else self._gap_start_s
         self._gap_end_s = self.recognizer.time + seconds
+
+    def note_loss(self, seconds: float) -> None:
+        """Doubt the sentence in which, or just before which, a word may have been lost."""
+        if seconds >= _LOST_WORD_S:
+            until_s = self.recognizer.time + seconds + _HELD_S
+            self._doubted_until_s = max(self._doubted_until_s, until_s)
 
     def note_late_audio(self) -> bool:
         """The last gap was no silence. Return whether that puts the last result in doubt."""

@@ -107,6 +107,14 @@ class Session:
         if self._key_sources.is_new(key, self._now_s):
             self._on_key(key)
 
+    def note_loss(self, seconds: float) -> None:
+        """So much of the next audio only stands in for packets that never came."""
+        self._hearing.note_loss(seconds)
+
+    def note_hold(self) -> None:
+        """What is said after a hold does not continue what was said before it."""
+        self._hearing.interrupt()
+
     def tick(self, elapsed_s: float) -> bytes:
         """Let time pass. Return the next 20 ms to send, as 16-bit audio at 8 kHz, if it speaks."""
         was_filling = self._gaps.is_filling
