@@ -24,7 +24,7 @@ console: .venv/extra-console
 	$(BIN)/oido demo --console
 
 # Many tests wait for audio in real time, so there are more workers than a small machine has cores.
-test: .venv/extra-dev .venv/extra-console
+test: .venv/extra-dev .venv/extra-console .venv/extra-sip
 	OIDO_CORPUS=$(abspath $(CORPUS)) OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile
 
 # The same tests, with each dependency at the lowest version that pyproject.toml admits.
@@ -40,7 +40,7 @@ test-lowest:
 		'.[plot,console]' hypothesis pytest pytest-timeout selenium
 	PYTHONSAFEPATH=1 build/lowest/bin/pytest
 
-lint: .venv/extra-dev .venv/extra-console .venv/extra-train
+lint: .venv/extra-dev .venv/extra-console .venv/extra-sip .venv/extra-train
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports

@@ -14,6 +14,7 @@ from oido.wire import Socket, pack, unpack
 
 if TYPE_CHECKING:
     from oido.daemon.administration.operations import Administration
+    from oido.daemon.calls.transports.sip.supervisor import SipSupervisor
 
 _LONGEST_PROMPT_S = 30
 _MOST_ANSWERED = 16  # requests in one round
@@ -34,6 +35,8 @@ _USAGE = {
     "resume": "",
     "playing": "playing needs 'audio', up to 30 s of 16-bit mono, and its 'rate' in Hz",
     "played": "",
+    "place_call": "place_call needs 'number', as text, and a daemon with --sip-account",
+    "end_call": "end_call needs a daemon with --sip-account",
     "replay": "replay needs 'since': the last seq received, as an integer",
 } | _CONSOLE_USAGE
 
@@ -43,6 +46,7 @@ _KEYS = {
     "expect": "grammar seconds awake",
     "pause": "seconds",
     "playing": "audio rate deaf",
+    "place_call": "number",
     "replay": "since",
     "get_directory": "previous",
     "set_directory": "content revision",
@@ -60,6 +64,7 @@ class ControlServer:
         self, socket: Socket, main: MainStream, publisher: Publisher, worker: Worker
     ) -> None:
         """`socket` is a ROUTER, so that a slow request holds up no other."""
+        self.handset: SipSupervisor | None = None
         self._socket = socket
         self._main = main
         self._publisher = publisher
@@ -116,6 +121,11 @@ class ControlServer:
                 reply({})
             case {"op": "played"}:
                 reply({"time": main.loudspeaker.stop()})
+            case {"op": "place_call", "number": str(number)} if self.handset:
+                reply(self.handset.place_call(number) or {})
+            case {"op": "end_call"} if self.handset:
+                self.handset.end_call()
+                reply({})
             case {"op": str(op)} if op in _CONSOLE_USAGE:
                 self._administer(request, reply)
             case {"op": str(op)} if op in _USAGE:

@@ -2,12 +2,14 @@
 
 import math
 import time
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from oido.daemon.audio.sources import Hole, Source
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.decoder.recognizer import TAIL_S
+from oido.dsp.arrays import Floats
 from oido.dsp.samples import Mono
 from oido.events import MAIN_STREAM, Status
 
@@ -24,6 +26,9 @@ class MainStream:
     def __init__(self, source: Source, task: Task, publisher: Publisher) -> None:
         self.source = source
         self.task = task
+        self.has_input = type(source) is not Source
+        self.divert: Callable[[Floats], None] | None = None  # takes the audio of a telephone call
+        self.sip_status: Callable[[], dict[str, Any]] = dict
         self._publisher = publisher
         self._recognizer = task.recognizer(source.rate_hz)
         self._mono = Mono()
@@ -62,7 +67,9 @@ class MainStream:
             self._peak_power = max(self._peak_power, self._power)
             if self._loudspeaker:
                 samples = self._loudspeaker.without_echo(samples, now)
-            if self._paused_until:
+            if self.divert:
+                self.divert(samples)
+            if self._paused_until or self.divert:
                 self._publisher.publish(self._recognizer.pass_over(samples))
             else:
                 rate_hz, start_s = self.source.rate_hz, self._recognizer.time
@@ -111,6 +118,7 @@ class MainStream:
             fault=fault or (attendant.speaker.voice.fault if attendant else None),
             language=self.task.grammar.model.language_code,
             wake_word=self.task.wake_word,
+            **self.sip_status(),
         )
 
     def start_second(self) -> None:

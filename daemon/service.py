@@ -28,6 +28,7 @@ from oido.wire import Socket, default_endpoint
 
 if TYPE_CHECKING:
     from oido.daemon.calls.server import CallServer
+    from oido.daemon.calls.transports.sip.supervisor import SipSupervisor
 
 # Well above the grammar limit, so that a large grammar is told why it is refused.
 MAX_MESSAGE_BYTES = 16_000_000
@@ -50,6 +51,7 @@ class Service:
         self._stopping = self._reloading = self._was_ready = False
         self._notifier = Notifier()
         self._calls: CallServer | None = None
+        self._sip: SipSupervisor | None = None
         self._first_settings: Settings | None = None
         self._state: str | None = None
         self._status_due = 0.0
@@ -97,6 +99,16 @@ class Service:
             stack.callback(self._calls.close)
             self._addresses |= open_ports(self._calls, settings)
             self._poller.register(self._calls.descriptor, zmq.POLLIN)
+        stack.callback(lambda: self._sip and self._sip.close())
+        if settings.uses_sip:
+            self._addresses["SIP"] = self._supervise_sip().start()
+
+    def _supervise_sip(self) -> "SipSupervisor":
+        from oido.daemon.calls.transports.sip.supervisor import SipSupervisor
+
+        self._sip = sip = SipSupervisor(self._main, self._publisher, self._poller)
+        self._main.sip_status, self._server.handset = sip.status, sip
+        return sip
 
     def run(self) -> None:
         """Return when the audio ends or `stop` is called. Every open utterance gets its result."""
@@ -132,6 +144,10 @@ class Service:
         if settings.directory:
             with suppress(OSError):  # reading it will warn, and go on
                 repair_learnt(settings.directory)
+        if settings.uses_sip:
+            from oido.daemon.calls.transports.sip.options import SipOptions
+
+            SipOptions.of(settings)
         # The port has been opened for one kind of call or the other.
         attends = (self._first_settings or settings).attendant
         load = Task.load_attendant if attends else partial(Task.load, apart=True)
@@ -151,6 +167,8 @@ class Service:
         wait_s = min(wait_s, self._status_due - now, self._notifier.watchdog_due - now)
         if self._calls:
             wait_s = min(wait_s, self._calls.wait_s)
+        if self._sip:
+            wait_s = min(wait_s, self._sip.wait_s)
         with self._worker.its_turn():
             polled = self._poller.poll(max(0, math.ceil(wait_s * 1000)))
         for ready, _ in polled:
@@ -165,6 +183,8 @@ class Service:
                 self._on_wake()
         if self._calls:
             self._calls.serve()
+        if self._sip or self._main.task.settings.uses_sip:
+            (self._sip or self._supervise_sip()).serve(dict(polled))
         now = time.monotonic()
         self._notifier.feed_watchdog(now)
         if self._report() or now >= self._status_due:

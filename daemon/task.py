@@ -84,8 +84,10 @@ class Task:
         from oido.daemon.attendant_resources import AttendantResources
         from oido.directory.attendant.grammars import ConversationGrammars
 
-        if not ((settings.directory or settings.office) and settings.audiosocket):
-            raise OidoError("the attendant needs --directory or --office, and --audiosocket")
+        if not ((settings.directory or settings.office) and settings.takes_calls):
+            raise OidoError(
+                "the attendant needs --directory or --office, and --audiosocket or --sip"
+            )
         if not re.fullmatch("[0-9*#]{1,20}", settings.operator):
             raise OidoError(f"the operator's extension must be digits, not {settings.operator!r}")
         task = cls.load(settings, default_grammar, kind=ConversationGrammars, apart=True)

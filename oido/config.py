@@ -22,6 +22,8 @@ RANGES: dict[str, tuple[float, float]] = {
     "nbest": (1, 100),
     "rate": (1000, 768_000),
     "max_calls": (1, 1000),
+    "sip_ring_seconds": (1, 300),
+    "sip_register_seconds": (5, 3600),
     "sure": (0, 1),
     "timeout": (0.1, 600),
     "wait_finished": WAIT_RANGE_S,
@@ -105,6 +107,15 @@ class Settings:
     wyoming: str | None = None
     sip: str | None = None
     sip_account: str | None = None
+    sip_password_file: Path | None = None
+    sip_auth_user: str | None = None
+    sip_proxy: str | None = None
+    sip_transfer: str = "refer"
+    sip_ring_seconds: float = 25.0
+    sip_register_seconds: int = 30
+    sip_rtp_ports: str = "16384-32767"
+    sip_ca_file: Path | None = None
+    sip_certificate: Path | None = None
     attendant: bool = False
     operator: str = "0"
     prompts: Path | None = None
@@ -129,9 +140,13 @@ class Settings:
         return dict(choice.partition("=")[::2] for choice in self.column)
 
     @property
+    def uses_sip(self) -> bool:
+        return bool(self.sip or self.sip_account)
+
+    @property
     def takes_calls(self) -> bool:
         """Whether there is a transport by which a caller can be spoken to."""
-        return bool(self.audiosocket or self.sip or self.sip_account)
+        return bool(self.audiosocket or self.uses_sip)
 
     @property
     def serves_calls(self) -> bool:

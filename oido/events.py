@@ -137,6 +137,10 @@ class Status(Event):
     fault: str | None = None  # why the daemon cannot hear, or else why the attendant cannot speak
     language: str | None = None  # of its model
     wake_word: str | None = None  # that requests must start with
+    # Only with a SIP account:
+    registered: bool | None = None
+    registration: str | None = None  # the same in words, with the cause if it is not
+    handset: str | None = None  # idle, ringing, talking, busy, no_answer or failed
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,9 @@ _PIPE_RATE_HZ = 16_000
 
 def open_source(settings: Settings) -> Source:
     """A daemon that serves calls opens no microphone unless it is told to."""
-    name = settings.input or ("none" if settings.audiosocket or settings.wyoming else "mic")
+    only_dials = settings.sip_account and not settings.attendant
+    has_ports = settings.audiosocket or settings.wyoming or (settings.uses_sip and not only_dials)
+    name = settings.input or ("none" if has_ports else "mic")
     kind, _, device = name.partition(":")
     if name == "-":
         return PipeSource(0, settings.rate or _PIPE_RATE_HZ)

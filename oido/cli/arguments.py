@@ -182,15 +182,22 @@ def _serve(parser: _Parser) -> None:
     _switch(parser, "--insecure", "allow tcp endpoints beyond loopback without CURVE")
     _switch(parser, "--log-text", "log what was recognised")
     add = parser.add_argument_group(
-        "calls (with --audiosocket or --wyoming, --input defaults to none)"
+        "calls (with --audiosocket, --sip or --wyoming, --input defaults to none)"
     ).add_argument
     add("--audiosocket", metavar="HOST:PORT", help="take calls from Asterisk")
     add("--agi", metavar="HOST:PORT", help="hand each call's outcome to the dialplan")
     add("--wyoming", metavar="HOST:PORT", help="serve Home Assistant")
     add("--allow", action="append", metavar="NETWORK", help="who may connect (default: loopback)")
     add("--max-calls", type=ranged(int, *RANGES["max_calls"]), metavar="N", help="default 256")
+    add = parser.add_argument_group("SIP (needs the sip extra)").add_argument
+    add("--sip", metavar="HOST:PORT", help="take calls from the --allow addresses and the exchange")
+    add("--sip-account", metavar="sip:USER@DOMAIN", help="register with this exchange")
+    add("--sip-password-file", type=Path, metavar="F", help="or set $OIDO_SIP_PASSWORD")
+    add("--sip-auth-user", metavar="NAME", help="if the name for the password is not USER")
+    add("--sip-proxy", metavar="HOST[:PORT]", help="an outbound proxy")
+    add("--sip-transfer", choices=("refer", "bridge"), help="default: refer, and bridge if refused")
     add = parser.add_argument_group("the spoken attendant").add_argument
-    add("--attendant", action="store_const", const=True, help="talk with each AudioSocket caller")
+    add("--attendant", action="store_const", const=True, help="talk with each caller")
     add("--operator", metavar="EXTENSION", help="for callers who reach nobody else (default 0)")
     add("--prompts", type=Path, metavar="F", help="your own wording, in TOML")
     add("--voice", metavar="V", help="of Piper or espeak-ng (default: see `oido voice`)")

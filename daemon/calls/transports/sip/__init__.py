@@ -1,0 +1,1 @@
+"""Calls by SIP, on baresip-python. Only this package imports that library."""
