@@ -14,6 +14,7 @@ from oido.wire import Socket, pack, unpack
 
 if TYPE_CHECKING:
     from oido.daemon.administration.operations import Administration
+    from oido.daemon.calls.programs.desk import Desk
     from oido.daemon.calls.transports.sip.supervisor import SipSupervisor
 
 _LONGEST_PROMPT_S = 30
@@ -27,6 +28,18 @@ _CONSOLE_USAGE = {
     "keep_audio": "keep_audio needs 'seconds' from 0 to 3600",
     "get_audio": "get_audio needs 'result': the seq of one",
 }
+_PROGRAM_KEYS = {
+    "take": "stream heartbeat",
+    "keep": "streams",
+    "say": "stream text",
+    "play": "stream audio text",
+    "ask": "stream grammar text audio timeout barge_in check keys key_wait"
+    " wait_finished wait_may_continue wait_unfinished wait_between_digits",
+    "transfer": "stream extension",
+    "attend": "stream",
+    "hang_up": "stream",
+    "release": "stream",
+}
 _USAGE = {
     "status": "",
     "set_grammar": "set_grammar needs 'grammar': the grammar's text",
@@ -39,6 +52,7 @@ _USAGE = {
     "end_call": "end_call needs a daemon with --sip-account",
     "replay": "replay needs 'since': the last seq received, as an integer",
 } | _CONSOLE_USAGE
+_USAGE |= dict.fromkeys(_PROGRAM_KEYS, "a program can hold calls only if the daemon has --app")
 
 # What each operation takes beside "op". To pass over another key would be to do the wrong thing.
 _KEYS = {
@@ -54,7 +68,7 @@ _KEYS = {
     "trial": "name audio rate last",
     "keep_audio": "seconds",
     "get_audio": "result",
-}
+} | _PROGRAM_KEYS
 
 _Reply = Callable[[dict[str, Any] | OidoError], None]
 
@@ -65,6 +79,7 @@ class ControlServer:
     ) -> None:
         """`socket` is a ROUTER, so that a slow request holds up no other."""
         self.handset: SipSupervisor | None = None
+        self.desk: Desk | None = None
         self._socket = socket
         self._main = main
         self._publisher = publisher
@@ -126,6 +141,8 @@ class ControlServer:
             case {"op": "end_call"} if self.handset:
                 self.handset.end_call()
                 reply({})
+            case {"op": str(op)} if op in _PROGRAM_KEYS and self.desk:
+                self.desk.perform(request, self._worker, reply)
             case {"op": str(op)} if op in _CONSOLE_USAGE:
                 self._administer(request, reply)
             case {"op": str(op)} if op in _USAGE:

@@ -108,14 +108,14 @@ class MainStream:
         self._expecting_until = time.monotonic() + seconds if task else 0
 
     def status(self) -> Status:
-        fault, attendant = self.source.fault, self.task.attendant
+        fault, speaker = self.source.fault, self.task.speaker
         return Status(
             stream=MAIN_STREAM,
             time=self._recognizer.time,
             state="no_microphone" if fault else "paused" if self._paused_until else "listening",
             level=_decibels(self._peak_power or self._last_peak_power),
             dropped=self.source.dropped,
-            fault=fault or (attendant.speaker.voice.fault if attendant else None),
+            fault=fault or (speaker.voice.fault if speaker else None),
             language=self.task.grammar.model.language_code,
             wake_word=self.task.wake_word,
             **self.sip_status(),

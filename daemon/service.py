@@ -27,6 +27,7 @@ from oido.errors import OidoError
 from oido.wire import Socket, default_endpoint
 
 if TYPE_CHECKING:
+    from oido.daemon.calls.programs.desk import Desk
     from oido.daemon.calls.server import CallServer
     from oido.daemon.calls.transports.sip.supervisor import SipSupervisor
 
@@ -37,7 +38,7 @@ _STATUS_INTERVAL_S = 1.0
 _JOINING_S = 0.25
 _LINGER_MS = 700
 _NEED_A_RESTART = (
-    "input rate events control insecure key client_keys audiosocket agi wyoming attendant"
+    "input rate events control insecure key client_keys audiosocket agi wyoming attendant app"
 )
 
 _log = logging.getLogger("oido")
@@ -52,6 +53,7 @@ class Service:
         self._notifier = Notifier()
         self._calls: CallServer | None = None
         self._sip: SipSupervisor | None = None
+        self._desk: Desk | None = None
         self._first_settings: Settings | None = None
         self._state: str | None = None
         self._status_due = 0.0
@@ -89,6 +91,7 @@ class Service:
         source = stack.enter_context(closing(open_source(settings)))
         self._main = MainStream(source, task, self._publisher)
         self._server = ControlServer(self._control, self._main, self._publisher, self._worker)
+        self._server.desk = self._desk
         for readable in (self._events, self._control, self._woken):
             self._poller.register(readable, zmq.POLLIN)
         if settings.serves_calls:
@@ -149,8 +152,13 @@ class Service:
 
             SipOptions.of(settings)
         # The port has been opened for one kind of call or the other.
-        attends = (self._first_settings or settings).attendant
-        load = Task.load_attendant if attends else partial(Task.load, apart=True)
+        first = self._first_settings or settings
+        load = Task.load_attendant if first.attendant else partial(Task.load, apart=True)
+        if first.app:
+            from oido.daemon.calls.programs.desk import Desk
+
+            self._desk = self._desk or Desk()
+            load = self._desk.load
         task = load(settings, "extension")
         if task.settings.serves_calls:
             from oido.daemon.calls.server import allowed_networks

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from oido import models
 from oido.config import Settings
@@ -30,12 +30,20 @@ from oido.office import Office, read_office
 
 if TYPE_CHECKING:
     from oido.daemon.attendant_resources import AttendantResources
+    from oido.daemon.voice.speaker import Speaker
 
 _GUESSES_SHOWN = 30
 _ANY_LANGUAGE = {"digits": "( $oido.digits )", "extension": f"( {'$oido.digit ' * 4})"}
 
 _Kind = TypeVar("_Kind", bound=Grammar)
 _log = logging.getLogger("oido")
+
+
+class Programs(NamedTuple):
+    """With --app: how a new call is offered to programs."""
+
+    answer: Callable[..., object]  # like `calls.flows.answer`, which lies above this module
+    speaker: "Speaker | None"  # unless the attendant has one
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,7 @@ class Task:
     attendant: "AttendantResources | None" = None  # with an attendant
     revision: str = ""  # of the staff list's files, as they were read
     office: Office = field(default_factory=Office)
+    programs: Programs | None = None
 
     @classmethod
     def load(
@@ -84,15 +93,22 @@ class Task:
         from oido.daemon.attendant_resources import AttendantResources
         from oido.directory.attendant.grammars import ConversationGrammars
 
-        if not ((settings.directory or settings.office) and settings.takes_calls):
+        has_calls = settings.takes_calls or settings.app
+        if not ((settings.directory or settings.office) and has_calls):
             raise OidoError(
                 "the attendant needs --directory or --office, and --audiosocket or --sip"
             )
-        if not re.fullmatch("[0-9*#]{1,20}", settings.operator):
-            raise OidoError(f"the operator's extension must be digits, not {settings.operator!r}")
+        check_operator(settings)
         task = cls.load(settings, default_grammar, kind=ConversationGrammars, apart=True)
         assert isinstance(task.grammar, ConversationGrammars)
         return replace(task, attendant=AttendantResources.open(settings, task.grammar))
+
+    @property
+    def speaker(self) -> "Speaker | None":
+        """The voice, if callers are spoken to."""
+        if self.attendant:
+            return self.attendant.speaker
+        return self.programs.speaker if self.programs else None
 
     @property
     def threshold(self) -> float:
@@ -115,9 +131,13 @@ class Task:
         return self.settings.wake_word if is_needed else None
 
     def with_text(self, text: str) -> "Task":
+        return replace(self, grammar=self.compile(text, Grammar))
+
+    def compile(self, text: str, kind: type[_Kind]) -> _Kind:
+        """Compile a client's grammar, in a child process."""
         _build_parsers()
-        make = partial(Grammar, text, self.grammar.model, dictionary=self.settings.dictionary)
-        return replace(self, grammar=in_child(make, self.grammar.model))
+        make = partial(kind, text, self.grammar.model, dictionary=self.settings.dictionary)
+        return in_child(make, self.grammar.model)
 
     def with_staff(self, read: Callable[[], StaffList]) -> "Task":
         """The list is read in the child process too."""
@@ -151,6 +171,11 @@ class Task:
             stream=stream,
             waits=self.settings.waits,
         )
+
+
+def check_operator(settings: Settings) -> None:
+    if not re.fullmatch("[0-9*#]{1,20}", settings.operator):
+        raise OidoError(f"the operator's extension must be digits, not {settings.operator!r}")
 
 
 def _build_parsers() -> None:

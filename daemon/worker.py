@@ -1,20 +1,19 @@
-"""Prepares new tasks on a thread of its own, so that the daemon goes on listening meanwhile."""
+"""Prepares tasks and grammars on a thread of its own, so that the daemon goes on listening."""
 
 import gc
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from oido.daemon import memory
 from oido.daemon.child import loop_is_idle, outcome_of
-from oido.daemon.task import Task
 from oido.errors import OidoError, ResourceError
 
 _MOST_WAITING = 16
 
-Job = Callable[[], Task]
-Done = Callable[[Task | OidoError], None]
+_Made = TypeVar("_Made")
 
 
 class Worker:
@@ -22,8 +21,8 @@ class Worker:
 
     def __init__(self, wake: Callable[[], None]) -> None:
         self._wake = wake
-        self._jobs: deque[tuple[Job, Done]] = deque()
-        self._outcome: Task | OidoError | None = None
+        self._jobs: deque[tuple[Callable[[], object], Callable[[Any], None]]] = deque()
+        self._outcome: object = None
 
     @contextmanager
     def its_turn(self) -> Iterator[None]:
@@ -35,7 +34,7 @@ class Worker:
             if self._jobs:
                 loop_is_idle.clear()
 
-    def submit(self, job: Job, done: Done) -> None:
+    def submit(self, job: Callable[[], _Made], done: Callable[[_Made | OidoError], None]) -> None:
         """A job that is already waiting, as a reload may be, runs once, in the later place."""
         if (job, done) in list(self._jobs)[1:]:
             del self._jobs[self._jobs.index((job, done), 1)]
@@ -62,7 +61,7 @@ class Worker:
             self._outcome = ResourceError("cannot start a thread to compile in")
             self._wake()
 
-    def _work(self, job: Job) -> None:
+    def _work(self, job: Callable[[], object]) -> None:
         gc.disable()  # a collection stops every thread, so it waits until little is left to walk
         self._outcome = outcome_of(job)
         gc.enable()

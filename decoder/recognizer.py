@@ -133,6 +133,10 @@ class Recognizer:
             self._restart()
         return events
 
+    def set_waits(self, waits: Waits) -> None:
+        """They hold from the next utterance on."""
+        self._waits = waits
+
     def pass_over(self, samples: ArrayLike | bytes, *, tail_s: float = TAIL_S) -> list[Event]:
         """Take audio without recognising it, as in a pause.
 

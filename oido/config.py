@@ -117,6 +117,7 @@ class Settings:
     sip_ca_file: Path | None = None
     sip_certificate: Path | None = None
     attendant: bool = False
+    app: bool = False
     operator: str = "0"
     prompts: Path | None = None
     voice: str | None = None

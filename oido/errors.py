@@ -33,6 +33,10 @@ class ResourceError(OidoError):
     """The system has no memory, process or thread to spare. Trying again later may work."""
 
 
+class HungUp(OidoError):  # noqa: N818 (it is no fault)
+    """The call that a program held is over."""
+
+
 class ArgumentError(OidoError, TypeError):
     """A function was given a value of the wrong type."""
 

@@ -14,6 +14,7 @@ __all__ = [
     "Partial",
     "Prompt",
     "Result",
+    "Ring",
     "Speech",
     "Status",
     "TimedWord",
@@ -144,10 +145,18 @@ class Status(Event):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prompt(Event):
-    """The attendant starts to say something.
+class Ring(Event):
+    """A call has come to a daemon that has --app, and waits for a program to take it."""
 
-    `kind` is greeting, confirm, which, repeat, spell, connecting or operator.
+    topic = "ring"
+    caller: str | None = None  # the number that is calling, if the transport knows it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prompt(Event):
+    """The attendant, or a program, starts to say something.
+
+    `kind` is greeting, confirm, which, repeat, spell, connecting or operator; or say, play or ask.
     """
 
     topic = "prompt"
@@ -166,12 +175,12 @@ class Call(Event):
     turns: int  # what the caller said or keyed, noises aside
     seconds: float
     name: str | None = None  # of whoever was asked for and reached
-    reason: str | None = None  # "shutdown" or "fault", if the daemon cut the call short
+    reason: str | None = None  # why the daemon cut the call short, or took it from a program
     caller: str | None = None  # the number that called, if the transport knows it
 
 
 _BY_TOPIC: dict[str, type[Event]] = {
-    kind.topic: kind for kind in (Speech, Partial, Word, Result, Status, Prompt, Call)
+    kind.topic: kind for kind in (Speech, Partial, Word, Result, Status, Ring, Prompt, Call)
 }
 
 

@@ -10,7 +10,7 @@ _PIPE_RATE_HZ = 16_000
 
 def open_source(settings: Settings) -> Source:
     """A daemon that serves calls opens no microphone unless it is told to."""
-    only_dials = settings.sip_account and not settings.attendant
+    only_dials = settings.sip_account and not (settings.attendant or settings.app)
     has_ports = settings.audiosocket or settings.wyoming or (settings.uses_sip and not only_dials)
     name = settings.input or ("none" if has_ports else "mic")
     kind, _, device = name.partition(":")

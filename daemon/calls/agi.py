@@ -10,7 +10,7 @@ from oido.daemon.calls.dtmf import DigitCollector
 from oido.daemon.calls.expectation import TaskExpectation
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
-from oido.dialogue.flow import Ending, HangUp
+from oido.dialogue.flow import HUNG_UP, Ending, HangUp
 from oido.dialogue.hand_back import ending_of
 
 _MAX_REQUEST_BYTES = 16_384
@@ -60,7 +60,7 @@ class AgiRequest(Connection):
                 return
             ending = self._ending()
             status, extension = ending.status, ending.extension
-            if self.task.attendant and status != "sure":  # even of a call that was lost
+            if self.task.speaker and status not in ("sure", "operator", HUNG_UP):  # even if lost
                 status, extension = "operator", self.task.settings.operator
             variables = {
                 "EXT": extension if status in ("sure", "operator") else "",

@@ -62,6 +62,8 @@ class DigitCollector:
         self._taken = ""  # a digit before `_open_until_s` continues these
         self._open_until_s = self._pressed_s = self._longest_pause_s = self._start_s = 0.0
         self._is_prolonged = True
+        self._missed_until_s = -math.inf  # a number that starts earlier has lost its beginning
+        self._is_tail = False
 
     @property
     def is_open(self) -> bool:
@@ -70,20 +72,33 @@ class DigitCollector:
 
     def press(self, key: str, by: Expectation, now_s: float, stream_s: float) -> None:
         """# ends the digits, and * wipes them. `stream_s` is the time on the events' clock."""
-        if key in "0123456789":
+        is_point = key == "*" and by.takes_point and "*" not in self.digits
+        if key in "0123456789" or is_point:
             if self.digits:
                 self._longest_pause_s = max(self._longest_pause_s, now_s - self._pressed_s)
             else:
                 self._start_s, self._longest_pause_s = stream_s, 0.0
                 self.digits = self._taken if now_s < self._open_until_s else ""
+                self._is_tail = now_s < self._missed_until_s or (
+                    self._is_tail and bool(self.digits)
+                )
             self.digits = (self.digits + key)[: _MOST_DIGITS + 1]
         elif key == "*":
             self.digits = ""
-        wait_s = 0.0 if key in "#*" else by.wait_s
+        wait_s = 0.0 if key in "#*" and not is_point else by.wait_s
+        self._missed_until_s = -math.inf
         self._pressed_s, self._open_until_s, self._is_prolonged = now_s, now_s + wait_s, not wait_s
         if self.digits and by.is_complete(self.digits):
             wait_s = min(wait_s, _LEAST_WAIT_S + _PAUSES_WAITED * self._longest_pause_s)
         self.due_s = now_s + wait_s if self.digits else math.inf
+
+    def miss(self, key: str, by: Expectation, now_s: float) -> None:
+        """A key was pressed while none was taken. Digits that continue it will be refused."""
+        self._missed_until_s = -math.inf if key == "#" else now_s + by.wait_s
+
+    def forget_taken(self) -> None:
+        """Further digits answer another question."""
+        self._taken = ""
 
     def prolong(self, gap_began_s: float, until_s: float) -> None:
         """A key may have been held up in a gap in the audio. It is awaited once for each key."""
@@ -94,9 +109,8 @@ class DigitCollector:
     def take(self, by: Expectation, stream: str, number: int, time: float) -> tuple[Speech, Result]:
         digits = self._taken = self.digits
         self.digits, self.due_s, text = "", math.inf, " ".join(digits)
-        meaning = (
-            Meaning(refusal="too_long") if len(digits) > _MOST_DIGITS else by.interpret(digits)
-        )
+        refusal = "too_long" if len(digits) > _MOST_DIGITS else self._is_tail and "interrupted"
+        meaning = Meaning(refusal=refusal) if refusal else by.interpret(digits)
         return Speech(stream=stream, time=time, utterance=number, start=self._start_s), Result(
             stream=stream,
             time=time,

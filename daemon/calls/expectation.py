@@ -16,8 +16,14 @@ _ANSWERS = {"1": answers.YES, "2": answers.NO}
 
 
 class Expectation(Protocol):
-    grammar: Grammar
     wait_s: float  # for a further key
+
+    @property
+    def grammar(self) -> Grammar: ...
+
+    @property
+    def takes_point(self) -> bool:
+        """Whether the first * in a number is its decimal point."""
 
     def is_complete(self, digits: str) -> bool:
         """Return whether the digits are valid, and start nothing longer that is."""
@@ -27,6 +33,8 @@ class Expectation(Protocol):
 
 class TaskExpectation:
     """Keys are a number of the task's staff list or grammar; any number, if that has none."""
+
+    takes_point = False
 
     def __init__(self, task: Task) -> None:
         self.grammar, self.wait_s = task.grammar, _WAIT_S
@@ -65,6 +73,7 @@ class AttendantExpectation:
     confirms: bool = False
     spells: bool = False
     wait_s: float = _WAIT_S
+    takes_point: bool = False
 
     def is_complete(self, digits: str) -> bool:
         if digits == "0" or (self.confirms and digits in _ANSWERS):

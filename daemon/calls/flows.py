@@ -1,8 +1,10 @@
 """Gives a new call the flow that the settings ask for, with what that flow expects."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import cast
 
-from oido.daemon.calls.expectation import SPELLING_WAIT_S, AttendantExpectation
+from oido.daemon.calls.expectation import SPELLING_WAIT_S, AttendantExpectation, Expectation
 from oido.daemon.calls.leg import NARROWBAND, Leg
 from oido.daemon.calls.session import Session
 from oido.daemon.sockets.publisher import Publisher
@@ -15,10 +17,20 @@ _LEAST_NBEST = 5  # for the next best names, after a no
 
 
 def answer(task: Task, stream: str, publisher: Publisher, leg: Leg = NARROWBAND) -> Session:
+    if task.programs:
+        return cast(Session, task.programs.answer(task, stream, publisher, leg))
+    if task.attendant:
+        flow, task, expected = attendant_for(task)
+        return Session(flow, task, stream, publisher, expected, leg)
+    hands_back = task.settings.agi and not leg.reports_transfers
+    flow = HandBack(task.settings.switchboard.sure) if hands_back else Flow()
+    return Session(flow, task, stream, publisher, leg=leg)
+
+
+def attendant_for(task: Task) -> tuple[Flow, Task, Mapping[str, Expectation]]:
+    """Return the attendant's flow, and the task and the grammars with which it listens."""
+    assert task.attendant
     settings, sure = task.settings, task.settings.switchboard.sure
-    if not task.attendant:
-        hands_back = settings.agi and not leg.reports_transfers
-        return Session(HandBack(sure) if hands_back else Flow(), task, stream, publisher, leg=leg)
     grammars = task.attendant.grammars
     request = AttendantExpectation(grammars.request, grammars.replies, settings.operator)
     expected = {
@@ -31,4 +43,4 @@ def answer(task: Task, stream: str, publisher: Publisher, leg: Leg = NARROWBAND)
     }
     flow = Attendant(grammars.replies, task.attendant.prompts, settings.operator, sure)
     settings = replace(settings, check=None, nbest=max(_LEAST_NBEST, settings.nbest or 0))
-    return Session(flow, replace(task, settings=settings), stream, publisher, expected, leg)
+    return flow, replace(task, settings=settings), expected

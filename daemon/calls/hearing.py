@@ -7,6 +7,7 @@ from oido.daemon.calls.expectation import Expectation
 from oido.daemon.calls.gaps import doubted, may_be_a_start
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
+from oido.decoder.recognizer import TAIL_S
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ
 from oido.dsp.samples import Mono
@@ -37,6 +38,11 @@ class Hearing:
         for _ in range(before.skip_number() - 1):
             self.recognizer.skip_number()
 
+    def set_task(self, task: Task) -> None:
+        """Its check, N-best and waits hold from the next utterance on."""
+        self.recognizer.options = task.options
+        self.recognizer.set_waits(task.settings.waits)
+
     def feed(self, audio: Floats | bytes, expected: Expectation) -> Iterator[Speech | Result]:
         # Changed only here, so that no events are left over from before the change.
         if expected.grammar is not self._grammar and not self.in_speech:
@@ -50,9 +56,10 @@ class Hearing:
     def finish(self, expected: Expectation) -> Iterator[Speech | Result]:
         return self._published(self.recognizer.finish(), expected)
 
-    def pass_over(self, audio: Floats | bytes) -> None:
-        self.in_speech = False
-        self._publisher.publish(self.recognizer.pass_over(audio, tail_s=_AFTER_KEY_S))
+    def pass_over(self, audio: Floats | bytes, may_be_speech: bool = False) -> None:
+        """What is said just after unheard speech may be the rest of it, and is refused."""
+        self.in_speech, tail_s = False, TAIL_S if may_be_speech else _AFTER_KEY_S
+        self._publisher.publish(self.recognizer.pass_over(audio, tail_s=tail_s))
 
     def interrupt(self) -> list[Result]:
         """Return the result of the utterance that this cuts short, if there is one."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from oido.daemon.voice.speaker import Speaker
 from oido.daemon.voice.voice import LONGEST_WAIT_S, Sound
+from oido.dialogue.flow import Recording
 from oido.dialogue.prompts import Part
 from oido.dsp.arrays import Floats
 from oido.dsp.echo.guard import EchoGuard
@@ -42,9 +43,9 @@ class Line:
     def is_playing(self) -> bool:
         return bool(self._waiting or len(self._unsent))
 
-    def play(self, parts: Iterable[Part]) -> None:
+    def play(self, parts: Iterable[Part | Recording]) -> None:
         """They take the place of whatever is playing."""
-        self._waiting, self._waited_s = deque(map(self._speaker.sound_of, parts)), 0.0
+        self._waiting, self._waited_s = deque(map(self._sound_of, parts)), 0.0
         if len(self._unsent):
             self._unsent = _NOTHING
             self._guard.play(_NOTHING, self._sent - self._head_start)
@@ -99,6 +100,12 @@ class Line:
         if self._batch is batch:
             return _NOTHING
         return self._bands.join(batch) if self._bands else batch
+
+    def _sound_of(self, part: Part | Recording) -> Sound:
+        if not isinstance(part, Recording):
+            return self._speaker.sound_of(part)
+        (sound := Sound()).set_result(np.frombuffer(part.audio, "<i2") / np.float32(32768))
+        return sound
 
     def _behind(self) -> int:
         return self._sent - self._head_start - self._guard.samples_taken

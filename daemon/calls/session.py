@@ -1,6 +1,7 @@
 """One call, whatever its transport and its flow: echo, barge-in, DTMF and timers."""
 
 import time
+from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -32,6 +33,7 @@ from oido.events import Call, Prompt, Result, Speech
 _MOST_REPLAYS = 2  # of prompts that a noise has stopped
 _LATE_KEY_S = 3.0  # how much longer a further key is awaited while no frames come
 _TONE_HELD_S = 0.4  # for so long a tone may still come out of the echo guard
+_MOST_EARLY_KEYS = 64
 _PIECES_PER_S = 4  # audio that has piled up is cut, so that tones and timers keep their order
 _OUTCOMES = {"sure": "connected", "operator": "operator"}
 
@@ -57,24 +59,31 @@ class Session:
         self.ending: Ending | None = None
         self.leg = leg
         self.transfer: Transfer | None = None  # one that is under way
-        self.speaks = task.attendant is not None
+        self.speaks = task.speaker is not None
         self._flow, self._stream, self._publisher = flow, stream, publisher
         self._grammars = grammars or {"": TaskExpectation(task)}
-        self._line = Line(task.attendant.speaker, leg.rate_hz) if task.attendant else None
+        self._line = Line(task.speaker, leg.rate_hz) if task.speaker else None
         self._hearing, self._gaps = Hearing(task, stream, publisher), Gaps()
         if leg.rate_hz != RATE_HZ:
             self._hearing.restart(leg.rate_hz)
         self._key_sources, self._keys = KeySources(), DigitCollector()
+        self._early_keys: deque[str] = deque(maxlen=_MOST_EARLY_KEYS)  # pressed before a question
         self._rate_hz, self._mono = leg.rate_hz, Mono()
         self._resampler = Resampler(leg.rate_hz, leg.rate_hz)
         self._listen = Listen(next(iter(self._grammars)))
         self._prompt: Say | None = None
         self._last_action: Ending | None = None  # it waits for the end of the prompt
         self._now_s = self._waiting_since_s = self._speech_began_s = 0.0
+        self._flow_began_s, self._earlier_turns = 0.0, 0  # for a flow that it was handed over to
         self._heard_s: float | None = None  # when audio last came
         self._barged_in = False
         self._replays, self._slowness = 0, task.settings.waits.slowness
         self.perform(flow.start())
+
+    @property
+    def now_s(self) -> float:
+        """The seconds since the call began."""
+        return self._now_s
 
     @property
     def can_wait_s(self) -> float:
@@ -121,6 +130,7 @@ class Session:
         if silence_s := self._gaps.silence_s(elapsed_s):
             self._hearing.note_filling(not was_filling, silence_s)
             self._take(bytes(2 * round(silence_s * self._rate_hz)))
+        self._check_keys()
         self._check_timers()
         if self.ending or not self._line:
             return b""
@@ -148,6 +158,20 @@ class Session:
             else:
                 self._last_action = action
 
+    def expect(self, task: Task, grammars: Mapping[str, Expectation]) -> None:
+        """A new question has these grammars, and this task's check and waits. Then `Listen`."""
+        self._grammars, self._replays = grammars, 0
+        self._slowness = task.settings.waits.slowness
+        self._hearing.set_task(task)
+        self._keys.forget_taken()
+
+    def hand_over(self, flow: Flow, task: Task, grammars: Mapping[str, Expectation]) -> None:
+        """Go on with another flow."""
+        self._earlier_turns += self._flow.turns
+        self._flow, self._flow_began_s = flow, self._now_s
+        self.expect(task, grammars)
+        self.perform(flow.start())
+
     def end_transfer(self, failure: TransferFailure | None = None) -> None:
         """The `transfer` has been made, which ends the call, or the caller is back."""
         transfer, self.transfer = self.transfer, None
@@ -173,21 +197,27 @@ class Session:
                 time=self._hearing.recognizer.time,
                 outcome=_OUTCOMES[to.status] if to else "hung_up",
                 extension=to.extension if to else "",
-                turns=self._flow.turns,
+                turns=self._earlier_turns + self._flow.turns,
                 seconds=round(self._now_s, 2),
                 name=(to and to.name) or None,
-                reason=reason,
+                reason=reason or self._flow.reason,
                 caller=self.leg.caller or None,
             )
             self._publisher.publish([call])
+        self._flow.on_end(as_asked=not (has_gone or reason))
 
     @property
     def _expected(self) -> Expectation:
         return self._grammars[self._listen.grammar]
 
     @property
-    def _is_playing(self) -> bool:
+    def is_playing(self) -> bool:
         return self._line is not None and self._line.is_playing
+
+    @property
+    def _is_deaf(self) -> bool:
+        takes = self._listen.takes
+        return takes == "nothing" or (takes == "after_prompt" and self.is_playing)
 
     def _take(self, audio: bytes) -> None:
         if self.ending:
@@ -207,6 +237,8 @@ class Session:
         has_tone = self._now_s < self._key_sources.tone_heard_s + _TONE_HELD_S
         if has_tone or self._keys.digits or self._last_action:
             self._hearing.pass_over(audio)
+        elif self._is_deaf:
+            self._hearing.pass_over(audio, may_be_speech=True)
         else:
             self._on_events(self._hearing.feed(audio, self._expected))
 
@@ -216,13 +248,28 @@ class Session:
                 self._on_turn(Turn(event, barged_in=self._barged_in))
                 continue
             self._speech_began_s = self._now_s
-            if self._line and self._line.is_playing and not self._last_action:
+            if self._line and self.is_playing and not (self._last_action or self._is_deaf):
                 self._line.play(())
                 self._barged_in = True
 
     def _on_key(self, key: str) -> None:
         if self._last_action:
             return
+        self._early_keys.append(key)
+        self._check_keys()
+        self._check_timers()
+
+    def _check_keys(self) -> None:
+        """Keys wait for the next question, unless a prompt that cannot be stopped comes first."""
+        while self._early_keys and not self._last_action:
+            if not self._is_deaf:
+                self._collect(self._early_keys.popleft())
+            elif self.is_playing:
+                self._keys.miss(self._early_keys.popleft(), self._expected, self._now_s)
+            else:
+                return
+
+    def _collect(self, key: str) -> None:
         self._hearing.interrupt()  # its tone is no speech
         had_digits = bool(self._keys.digits)
         self._keys.press(key, self._expected, self._now_s, self._hearing.recognizer.time)
@@ -230,7 +277,8 @@ class Session:
             self._line.play(())
         elif had_digits or self._barged_in:
             self._say(self._prompt)
-        self._check_timers()
+        if self._keys.due_s <= self._now_s:
+            self._on_digits()
 
     def _on_digits(self) -> None:
         number, time_s = self._hearing.recognizer.skip_number(), self._hearing.recognizer.time
@@ -239,7 +287,7 @@ class Session:
         self._on_turn(Turn(result, is_dtmf=True, barged_in=True))
 
     def _on_turn(self, turn: Turn) -> None:
-        if self._last_action:
+        if self._last_action or self._is_deaf:
             return
         if self._line and turn.barged_in and not (turn.is_dtmf or turn.result.is_sure()):
             self._line.forget_echo()  # it may have been our own voice
@@ -253,9 +301,9 @@ class Session:
 
     def _check_timers(self) -> None:
         now_s = self._now_s
-        if self._is_playing or self._last_action:
+        if self.is_playing or self._last_action:
             self._waiting_since_s = now_s
-        elif now_s >= self._flow.longest_call_s:
+        elif now_s - self._flow_began_s >= self._flow.longest_call_s:
             self.perform(self._flow.give_up())
         elif self._keys.digits:
             late_s = now_s - self._keys.due_s
@@ -268,7 +316,7 @@ class Session:
         elif now_s - self._waiting_since_s >= self._listen.timeout_s:
             self._waiting_since_s = now_s
             self.perform(self._flow.on_timeout())
-        if self._last_action and not self._is_playing:
+        if self._last_action and not self.is_playing:
             if self.leg.reports_transfers and isinstance(self._last_action, Transfer):
                 self.transfer = self._last_action
             else:

@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import zmq
@@ -29,6 +29,7 @@ class Publisher:
         self.run = os.urandom(4).hex()
         self.logs_text = False
         self.clips: ClipBuffer | None = None  # only while a client asks for it
+        self.watcher: Callable[[Event], None] | None = None  # sees each event before any client
         self._socket = socket
         self._recent: deque[tuple[int, str, bytes]] = deque(maxlen=REPLAY_EVENTS)
 
@@ -37,6 +38,8 @@ class Publisher:
 
     def publish(self, events: Iterable[Event]) -> None:
         for event in events:
+            if self.watcher:
+                self.watcher(event)
             self.seq += 1
             content = pack(event.to_map() | self.stamp())
             self._recent.append((self.seq, event.topic, content))

@@ -113,7 +113,8 @@ class _ValueRules(NumberRules):
 
     def __init__(self, own: Language, has_fields: bool) -> None:
         super().__init__(own.numbers, _as_written if has_fields else word)
-        table, calendar = own.read("values", _Table, True), own.read("calendar", dict, True)
+        table = own.read("values", _Table, True)
+        calendar: dict[str, str] = own.read("calendar", dict, True)
         self._texts = self._texts | table.rules
         self._has_fields = has_fields
         self._rules["groups"] = self.groups(_ANY_LENGTH)

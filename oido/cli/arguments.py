@@ -34,6 +34,7 @@ def build_parser() -> _Parser:
     _demo(command("demo", "play bundled recordings through the daemon to the switchboard"))
     command("benchmark", "keep one core busy for some seconds, to see how many calls it can take")
     _serve(command("serve", "recognise a microphone, file, pipe or calls, and publish events"))
+    _try(command("try", "ring your own program, and answer it by typing or with recordings"))
     _recognize(command("recognize", "recognise recordings and print what was said"))
     listen = _client(command("listen", "show what a running daemon hears"))
     listen.add_argument("--json", action="store_true", help="print every event as a JSON line")
@@ -198,12 +199,26 @@ def _serve(parser: _Parser) -> None:
     add("--sip-transfer", choices=("refer", "bridge"), help="default: refer, and bridge if refused")
     add = parser.add_argument_group("the spoken attendant").add_argument
     add("--attendant", action="store_const", const=True, help="talk with each caller")
+    add("--app", action="store_const", const=True, help="let your own program hold each call")
     add("--operator", metavar="EXTENSION", help="for callers who reach nobody else (default 0)")
     add("--prompts", type=Path, metavar="F", help="your own wording, in TOML")
     add("--voice", metavar="V", help="of Piper or espeak-ng (default: see `oido voice`)")
     add(
         "--recordings", type=Path, metavar="FOLDER", help="your own recordings of prompts and names"
     )
+
+
+def _try(parser: _Parser) -> None:
+    parser.set_defaults(command="try_program")
+    _model(parser)
+    add = parser.add_argument
+    add("--answer", action="append", help="words, keys or a recording; repeat it (default: type)")
+    add("--caller", default="", metavar="NUMBER", help="the number that is calling")
+    add("--directory", type=Path, metavar="F", help="a staff list, for `to_attendant`")
+    add("--dictionary", type=Path, metavar="F", help="pronunciations that override the model's")
+    for name in ("events", "control"):
+        add(f"--{name}", metavar="ENDPOINT", help="if the program does not use the default")
+    add("program", nargs="+", metavar="PROGRAM", help="a .py file, or after -- any command")
 
 
 def _recognize(parser: _Parser) -> None:

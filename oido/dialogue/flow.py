@@ -7,11 +7,17 @@ from typing import Literal, NamedTuple
 from oido.dialogue.prompts import Part
 from oido.events import Result
 
+HUNG_UP = "hung_up"  # the status of a call that is meant to end, and not to go to the operator
+
+
+class Recording(NamedTuple):
+    audio: bytes  # 16-bit mono at 8 kHz
+
 
 class Say(NamedTuple):
     """Play `parts` in place of any other prompt. The other fields go into the `prompt` event."""
 
-    parts: Sequence[Part]
+    parts: Sequence[Part | Recording]
     text: str
     kind: str
     extension: str | None = None
@@ -23,6 +29,7 @@ class Listen(NamedTuple):
     grammar: str = ""
     timeout_s: float = math.inf  # for a turn to begin, from the end of the prompt
     longest_turn_s: float = math.inf
+    takes: Literal["all", "after_prompt", "nothing"] = "all"
 
 
 class Transfer(NamedTuple):
@@ -57,6 +64,7 @@ class Flow:
 
     longest_call_s = math.inf  # then it is told to `give_up`
     turns = 0  # for the `call` event
+    reason: str | None = None  # for it too, if the flow could not run its course
 
     def start(self) -> Actions:
         return [Listen()]
@@ -82,6 +90,9 @@ class Flow:
     def on_transfer_failed(self, transfer: Transfer, cause: TransferFailure) -> Actions:
         """The caller is still on the line, and the call goes on with these actions."""
         return [HangUp()]
+
+    def on_end(self, as_asked: bool) -> None:
+        """The call is over: by the flow's last action, or else by the caller or the daemon."""
 
     def give_up(self) -> Actions:
         """Return actions that end the call. If the line is lost, only the last one counts."""

@@ -8,7 +8,9 @@ from argparse import Namespace
 from contextlib import closing, suppress
 
 from oido.cli.settings import settings_from
+from oido.config import Settings
 from oido.daemon.service import Service
+from oido.errors import OidoError
 
 
 def run(arguments: Namespace) -> int:
@@ -17,12 +19,20 @@ def run(arguments: Namespace) -> int:
     _log_past_portaudio()
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, _exit_at_once)
-    with closing(Service(lambda: settings_from(arguments))) as service:
+    with closing(Service(lambda: _checked(settings_from(arguments)))) as service:
         signal.signal(signal.SIGHUP, lambda *_: service.reload())
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: service.stop())
         service.run()
     return 0
+
+
+def _checked(settings: Settings) -> Settings:
+    if settings.app and settings.attendant:
+        raise OidoError("give --attendant or --app, not both; a program can pass callers on to it")
+    if settings.app and not settings.takes_calls:
+        raise OidoError("--app needs --audiosocket or --sip; `oido try` needs no telephone")
+    return settings
 
 
 def _log_past_portaudio() -> None:

@@ -155,7 +155,7 @@ class SipPort:
             return 403, "Forbidden"
         if self._is_stopping:
             return 503, "Service Unavailable"
-        if self._main.has_input and not task.attendant:
+        if self._main.has_input and not task.speaker:
             return 480, "Temporarily Unavailable"  # a telephone that only dials
         count = legs - sum(bool(call.bridge) for call in list(self._calls.values()))
         if count >= limit or legs >= MOST_LEGS:

@@ -1,0 +1,1 @@
+"""Calls that a program of the user's holds, over the control socket."""
