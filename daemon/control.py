@@ -42,6 +42,7 @@ _PROGRAM_KEYS = {
 }
 _USAGE = {
     "status": "",
+    "get_settings": "",
     "set_grammar": "set_grammar needs 'grammar': the grammar's text",
     "expect": "expect needs 'grammar', the grammar's text, and 'seconds' above 0; or neither",
     "pause": "pause takes 'seconds' above 0, or nothing",
@@ -80,6 +81,7 @@ class ControlServer:
         """`socket` is a ROUTER, so that a slow request holds up no other."""
         self.handset: SipSupervisor | None = None
         self.desk: Desk | None = None
+        self.in_force: Callable[[], dict[str, Any]] = dict  # the settings, and the open addresses
         self._socket = socket
         self._main = main
         self._publisher = publisher
@@ -111,6 +113,8 @@ class ControlServer:
                 reply(refusal)
             case {"op": "status"}:
                 reply(main.status().to_map() | {"level_now": main.level_now_db})
+            case {"op": "get_settings"}:
+                reply(self.in_force())
             case {"op": "replay", "since": int(since)}:
                 reply({"events": self._publisher.since(since)})
             case {"op": "set_grammar", "grammar": str(text)}:

@@ -7,13 +7,14 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import zmq
 
 from oido.config import Settings
-from oido.daemon import memory
+from oido.daemon import memory, settings_map
 from oido.daemon.audio.opening import open_source
 from oido.daemon.control import ControlServer
 from oido.daemon.main_stream import MainStream
@@ -91,7 +92,7 @@ class Service:
         source = stack.enter_context(closing(open_source(settings)))
         self._main = MainStream(source, task, self._publisher)
         self._server = ControlServer(self._control, self._main, self._publisher, self._worker)
-        self._server.desk = self._desk
+        self._server.desk, self._server.in_force = self._desk, self._in_force
         for readable in (self._events, self._control, self._woken):
             self._poller.register(readable, zmq.POLLIN)
         if settings.serves_calls:
@@ -165,6 +166,13 @@ class Service:
 
             allowed_networks(task.settings.allow)
         return task
+
+    def _in_force(self) -> dict[str, Any]:
+        fixed = {name: getattr(self._first_settings, name) for name in _NEED_A_RESTART.split()}
+        settings = replace(self._main.task.settings, **fixed)
+        addresses = self._addresses | {"SIP": self._sip.address if self._sip else ""}
+        opened = {name.lower(): address for name, address in addresses.items() if address}
+        return {"settings": settings_map.to_map(settings), "addresses": opened}
 
     def _wake(self) -> None:
         with suppress(OSError):

@@ -1,6 +1,9 @@
 """Faults that a user can put right. Each message names its cause and can be shown as it is."""
 
 import errno
+import sys
+
+IS_PACKAGED = sys.prefix == "/usr/lib/oido"  # for Debian, where pip cannot add to it
 
 _MAY_PASS = {
     *(errno.EBUSY, errno.EINTR, errno.EMFILE, errno.ENFILE, errno.ENOMEM),
@@ -64,6 +67,11 @@ def require(extra: str, *modules: str) -> None:
     from importlib.util import find_spec
 
     if missing := [module for module in modules if find_spec(module) is None]:
-        raise OidoError(
-            f"this needs {' and '.join(missing)}: install oido with its '{extra}' extra"
-        )
+        raise OidoError(f"this needs {' and '.join(missing)}: {how_to_install(extra)}")
+
+
+def how_to_install(extra: str) -> str:
+    if IS_PACKAGED and extra == "piper":
+        return "install the package oido-piper"
+    apart = ", by pip and apart from the Debian package" if IS_PACKAGED else ""
+    return f"install oido with its '{extra}' extra{apart}"

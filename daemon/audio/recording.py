@@ -20,7 +20,7 @@ _SETTLING_S = 0.25  # until then the detector knows no background
 _CLOSING_S = 0.5
 _LEAST_SPEECH_S = 0.2
 _MARGIN_S = 0.3
-_MUTED_DB, _QUIET_DB = -85.0, -38.0
+MUTED_DB, _QUIET_DB = -85.0, -38.0
 _CLIPPED_SHARE = 0.002
 
 
@@ -67,6 +67,6 @@ def judge_level(samples: Floats) -> tuple[str, float]:
     if np.mean(np.abs(samples) > 0.95) > _CLIPPED_SHARE:
         return "clipping", peak_db
     return (
-        "muted" if peak_db < _MUTED_DB else "too quiet" if peak_db < _QUIET_DB else "good",
+        "muted" if peak_db < MUTED_DB else "too quiet" if peak_db < _QUIET_DB else "good",
         peak_db,
     )

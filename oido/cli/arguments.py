@@ -45,6 +45,7 @@ def build_parser() -> _Parser:
     add_train(command("train", "train a model from recordings and transcripts"))
     _evaluate(command("evaluate", "measure a model on folders of transcribed recordings"))
     _voice(command("voice", "install a neural voice, which callers understand far better"))
+    _doctor(command("doctor", "check an installation, and name the remedy for each fault"))
     command("devices", "list the microphones, or test one").add_argument(
         "--test", nargs="?", const="", metavar="NAME", help="listen for 3 s and judge the level"
     )
@@ -150,9 +151,19 @@ def _sockets(parser: _Parser) -> None:
 
 def _client(parser: _Parser) -> _Parser:
     _sockets(parser)
+    _client_keys(parser)
+    return parser
+
+
+def _client_keys(parser: _Parser) -> None:
     parser.add_argument("--client-key", type=Path, metavar="F", help="this client's .key_secret")
     parser.add_argument("--server-key", type=Path, metavar="F", help="the daemon's .key")
-    return parser
+
+
+def _doctor(parser: _Parser) -> None:
+    parser.epilog = "With no flags it checks the service, or the daemon that you have started."
+    _serve(parser)
+    _client_keys(parser)
 
 
 def _demo(parser: _Parser) -> None:

@@ -223,3 +223,18 @@ def test_choosing_a_microphone():
         choose_microphone(devices, "usb")
     with pytest.raises(AudioError, match="no microphone found"):
         choose_microphone([], "")
+
+
+def test_the_doctor_tells_a_muted_microphone_from_one_that_hears(room, spawn):
+    def verdict():
+        printed = oido("doctor", "--input", "mic:pulse").stdout
+        return next(line for line in printed.splitlines() if line[9:].startswith("microphone"))
+
+    assert verdict() == "FAULT    microphone  it sends no signal at all"
+    spawn("serve", "--input", "mic:pulse", ready="listening")
+    assert verdict() == "FAULT    microphone  it sends no signal at all"
+    with subprocess.Popen(["pacat", "--rate=8000", "/dev/urandom"]) as noise:
+        try:
+            assert verdict().startswith("ok       microphone  it hears the room")
+        finally:
+            noise.kill()

@@ -42,6 +42,10 @@ class SipSupervisor:
         return self._port.address
 
     @property
+    def address(self) -> str:
+        return self._port.address if self._port else ""
+
+    @property
     def wait_s(self) -> float:
         return self._port.wait_s if self._port else math.inf
 

@@ -1,0 +1,1 @@
+"""The checks of `oido doctor`. Each yields findings about one part of an installation."""

@@ -1,0 +1,50 @@
+"""Whether the daemon runs, and with the present settings; and the service's units."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from oido.cli.doctor.findings import Finding
+from oido.cli.doctor.installation import Installation
+from oido.daemon import settings_map
+from oido.errors import IS_PACKAGED
+
+
+def check_daemon(found: Installation) -> Iterator[Finding]:
+    if not found.daemon:
+        yield _why_silent(found)
+        return
+    yield Finding.ok(f"it answers, and is {found.daemon.status['state'].replace('_', ' ')}")
+    if not found.daemon.settings:
+        yield Finding.warning("it is of an earlier release", found.restart)
+    elif changed := settings_map.differences(found.settings, found.daemon.settings):
+        yield Finding.warning(f"it runs with another {', '.join(changed)}", found.restart)
+
+
+def check_units(found: Installation) -> Iterator[Finding]:
+    for name, unit in found.units.items():
+        path, state = Path(unit["FragmentPath"]), unit["ActiveState"]
+        if IS_PACKAGED and path.is_relative_to("/etc") and unit["UnitFileState"] != "masked":
+            remedy = f"remove it, and run `sudo systemctl reenable {name}`; then restart that unit"
+            yield Finding.warning(f"{path} hides the package's unit", remedy)
+        if state not in ("active", "reloading"):
+            log = f"`sudo journalctl -u {name} -n 20`"
+            remedy = f"mend what {log} shows, and run `sudo systemctl restart {name}`"
+            # Calls go through without the console, and some switch it off.
+            is_needed = name == "oido" or unit["UnitFileState"] == "enabled"
+            yield (Finding.fault if is_needed else Finding.warning)(f"{name} is {state}", remedy)
+        elif unit["UnitFileState"] != "enabled":
+            remedy = f"run `sudo systemctl enable {name}`"
+            yield Finding.warning(f"{name} will not start after a reboot", remedy)
+        else:
+            yield Finding.ok(f"{name} is active, and starts with the machine")
+
+
+def _why_silent(found: Installation) -> Finding:
+    settings = found.settings
+    text = f"none answers at {settings.control or 'the default socket'}"
+    if settings.key and not settings.client_key:
+        remedy = "give --client-key and --server-key, since it lets in only those with a key"
+        return Finding.warning(text, remedy)
+    if found.is_service:
+        return Finding.fault(text, f"mend any other fault below, and {found.restart}")
+    return Finding.warning(text, "start `oido serve`; if it runs, give its --config or --control")
