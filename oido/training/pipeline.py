@@ -11,22 +11,16 @@ import numpy as np
 from oido.decoder.acoustic.neural import NeuralNet
 from oido.decoder.lexicon.pronouncer import Language
 from oido.decoder.models.phone_model import PhoneModel
-from oido.decoder.spotting.phrases import can_spot
 from oido.training.augment.augmenter import Augmenter, Backdrop
-from oido.training.confidence.fitting import fit_calibration, rule_effects
-from oido.training.confidence.key_phrases import run_phrase_trials
-from oido.training.confidence.runner import TrialRunner
-from oido.training.confidence.trials import of_many_voices, run_trials
+from oido.training.confidence.calibrate import Candidate, calibrate
 from oido.training.corpus.examples import Example
 from oido.training.hmm.discrete import train_discrete
 from oido.training.hmm.gaussians import GaussianSettings, train_gaussians, widened
-from oido.training.hmm.labelling import label, label_cached
+from oido.training.hmm.labelling import label_cached
 from oido.training.hmm.shortlists import with_shortlists
 from oido.training.progress import report
 from oido.training.synthesis.speaking import SYNTHETIC_SPEAKER
 
-_MAX_TRIAL_GRAMMARS = 1700
-_GRAMMARS_PER_PHRASE_LIST, _LEAST_PHRASE_TRIALS = 4, 1000
 _LEAST_HELD_OUT = 20
 _PROLIFIC_SPEAKER_S, _PROLIFIC_SHARE = 180, 0.02
 _FIRST_COURSE_SHARE = 0.2  # of the hours, when the network starts from nothing
@@ -49,7 +43,7 @@ def train_models(
     backdrop: Backdrop,
     network_hours: float,
     folder: Path,
-    calibrate: bool = True,
+    calibrates: bool = True,
 ) -> list[PhoneModel]:
     """Return a model for each job; Gaussian ones if `network_hours` is 0. Resumes from `folder`."""
     taught, held_out = zip(*(hold_out(job.examples) for job in jobs), strict=True)
@@ -64,31 +58,13 @@ def train_models(
         models = _train_networks(
             models, taught, held_out, shares, taught_backdrop, network_hours, folder
         )
-    return _calibrated(models, jobs, held_out, held_out_backdrop) if calibrate else models
-
-
-def _calibrated(
-    models: Sequence[PhoneModel],
-    jobs: Sequence[Job],
-    held_out: Sequence[Sequence[Example]],
-    backdrop: Backdrop,
-) -> list[PhoneModel]:
-    """Return the models with one fit for their sentences, and one for key phrases."""
-    trials, spots = [], []
-    for job, model, examples in zip(jobs, models, held_out, strict=True):
-        grammars = round(min(_MAX_TRIAL_GRAMMARS * job.share, 3 * len(examples)))
-        labelled = of_many_voices(label(examples, model))
-        trials += run_trials(model, labelled, backdrop, grammars, job.names)
-        if can_spot(model):
-            runner = TrialRunner(model, backdrop, 1 + grammars // 100, seed=2)
-            spots += run_phrase_trials(runner, labelled, grammars // _GRAMMARS_PER_PHRASE_LIST)
-    calibration = fit_calibration(trials)
-    right = sum(trial.is_right for trial in trials)
-    report(f"Confidence fitted to {len(trials)} trials, {right} of them right.")
-    if effects := rule_effects(trials, calibration):
-        report(effects)
-    for_spots = fit_calibration(spots) if len(spots) >= _LEAST_PHRASE_TRIALS else None
-    return [replace(m, calibration=calibration, spot_calibration=for_spots) for m in models]
+    if not calibrates:
+        return models
+    candidates = [
+        Candidate(model, examples, job.share, job.names)
+        for job, model, examples in zip(jobs, models, held_out, strict=True)
+    ]
+    return calibrate(candidates, held_out_backdrop)
 
 
 def hold_out(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:

@@ -34,7 +34,7 @@ class _Plan(NamedTuple):
     synthetic: dict[str, int]  # recordings by each synthesiser
 
 
-SHIPPED_NETWORK_HOURS = 300.0
+SHIPPED_NETWORK_HOURS = 105.0
 _SHIPPED = {
     "en": _Plan(800, 0.87, {"rule": 4000, "piper": 1400}),
     "es": _Plan(360, 0.13, {"rule": 1800, "kokoro": 300}),

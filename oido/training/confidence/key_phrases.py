@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from oido.decoder.acoustic.model import PhraseMatch
 from oido.decoder.confidence.features import Features
+from oido.decoder.models.phone_model import PhoneModel
 from oido.decoder.spotting.phrases import KeyPhrases, Phrase
 from oido.decoder.spotting.spotter import Spotter
 from oido.dsp.frontend import EMPHASISED_MAGNITUDE, FrontEnd
 from oido.languages import languages
+from oido.training.augment.augmenter import Backdrop
 from oido.training.confidence import runner
 from oido.training.confidence.runner import Trial, TrialRunner
 from oido.training.hmm.labelling import Labelled
-from oido.training.progress import track
 
 # Each caller says one phrase of the list, so these set the prior: one in so many is said.
 _CALLERS = 40
@@ -24,11 +25,14 @@ _FUNCTION_WORDS = 120  # nobody listens for one of the very commonest words alon
 Words = tuple[str, ...]
 
 
-def run_phrase_trials(trials: TrialRunner, held_out: Sequence[Labelled], lists: int) -> list[Trial]:
+def run_phrase_trials(
+    model: PhoneModel, held_out: Sequence[Labelled], backdrop: Backdrop, lists: int, seed: int
+) -> list[Trial]:
     """Return a trial for each place where a phrase fitted."""
+    trials = TrialRunner(model, backdrop, 1 + lists // 4, seed)
     language = languages().get(trials.model.language_code)
     common = set(language.common_words[:_FUNCTION_WORDS] if language else ())
-    for _ in track(range(lists), "Calibrating key phrases"):
+    for _ in range(lists):
         _try_a_list(trials, held_out, common)
     return trials.trials
 

@@ -13,7 +13,6 @@ from oido.training.augment.excerpts import splice
 from oido.training.confidence.names import NameTrials
 from oido.training.confidence.runner import Phrase, Trial, TrialRunner
 from oido.training.hmm.labelling import Labelled
-from oido.training.progress import track
 from oido.training.synthesis.phrases import NUMBER_WORDS
 
 _TRIALS_PER_SIDE = 4
@@ -33,7 +32,7 @@ def run_trials(
     seed: int = 1,
 ) -> list[Trial]:
     """With `names`, first names and surnames, half of the trials are at a switchboard."""
-    runner = TrialRunner(model, backdrop, 1 + grammars // 100, seed)
+    runner = TrialRunner(model, backdrop, 1 + grammars // 25, seed)
     rounds = _Rounds(runner, held_out)
     weights = {
         rounds.of_a_list: 28,
@@ -45,7 +44,7 @@ def run_trials(
     if names:
         weights[NameTrials(runner, held_out, names).of_an_office] = 16
     kinds, chances = [*weights], np.array([*weights.values()]) / sum(weights.values())
-    for _ in track(range(grammars), "Calibrating"):
+    for _ in range(grammars):
         run_round = kinds[runner.chance.choice(len(kinds), p=chances)]
         runner.kind = run_round.__name__.removeprefix("of_")
         run_round()

@@ -1,0 +1,75 @@
+"""Runs all the trials of finished models, on every core, and fits their confidence to them."""
+
+import multiprocessing
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from oido.decoder.models.phone_model import PhoneModel
+from oido.decoder.spotting.phrases import can_spot
+from oido.training.augment.augmenter import Backdrop
+from oido.training.confidence.fitting import fit_calibration, rule_effects
+from oido.training.confidence.key_phrases import run_phrase_trials
+from oido.training.confidence.runner import Trial
+from oido.training.confidence.trials import of_many_voices, run_trials
+from oido.training.corpus.examples import Example
+from oido.training.hmm.labelling import label
+from oido.training.progress import report, track
+
+_MOST_GRAMMARS, _GRAMMARS_PER_PART = 1400, 160
+_GRAMMARS_PER_PHRASE_LIST, _LEAST_PHRASE_TRIALS = 7, 1000
+_MOST_PROCESSES = 8
+
+Part = Callable[[], list[Trial]]
+_parts: list[Part] = []  # forked processes inherit them; the mapped audio is too much to pickle
+
+
+class Candidate(NamedTuple):
+    model: PhoneModel
+    held_out: Sequence[Example]
+    share: float  # of the trials
+    names: Sequence[Sequence[str]]  # first names and surnames, for trials at a switchboard
+
+
+def calibrate(candidates: Sequence[Candidate], backdrop: Backdrop) -> list[PhoneModel]:
+    """Return the models with one fit for all their sentences, and one for key phrases."""
+    of_sentences: list[Part] = []
+    of_phrases: list[Part] = []
+    for model, examples, share, names in candidates:
+        total = min(_MOST_GRAMMARS * share, 3 * len(examples))
+        count = max(1, round(total / _GRAMMARS_PER_PART))
+        speech = model, of_many_voices(label(examples, model)), backdrop
+        for seed in range(1, 1 + count):
+            of_sentences.append(partial(run_trials, *speech, round(total / count), names, seed))
+            lists = round(total / count / _GRAMMARS_PER_PHRASE_LIST) * can_spot(model)
+            of_phrases += [partial(run_phrase_trials, *speech, lists, count + seed)] * bool(lists)
+    done = _run_all([*of_sentences, *of_phrases])
+    trials = [trial for part in done[: len(of_sentences)] for trial in part]
+    spots = [trial for part in done[len(of_sentences) :] for trial in part]
+    calibration = fit_calibration(trials)
+    right = sum(trial.is_right for trial in trials)
+    report(f"Confidence fitted to {len(trials)} trials, {right} of them right.")
+    if effects := rule_effects(trials, calibration):
+        report(effects)
+    for_spots = fit_calibration(spots) if len(spots) >= _LEAST_PHRASE_TRIALS else None
+    return [
+        replace(candidate.model, calibration=calibration, spot_calibration=for_spots)
+        for candidate in candidates
+    ]
+
+
+def _run_all(parts: list[Part]) -> list[list[Trial]]:
+    _parts[:] = parts
+    processes = min(len(parts), multiprocessing.cpu_count(), _MOST_PROCESSES)
+    try:
+        with ProcessPoolExecutor(processes, multiprocessing.get_context("fork")) as pool:
+            futures = [pool.submit(_run_part, number) for number in range(len(parts))]
+            return [future.result() for future in track(futures, "Calibrating")]
+    finally:
+        _parts.clear()
+
+
+def _run_part(number: int) -> list[Trial]:
+    return _parts[number]()
