@@ -1,4 +1,4 @@
-"""A hundred attended calls at once on one core, on lines that echo. Each that ends is replaced."""
+"""Many attended calls at once on one core, on lines that echo. Each that ends is replaced."""
 
 import gc
 import os
@@ -29,6 +29,7 @@ _SO_TIMESTAMPNS = 35  # the kernel notes each arrival, so this process's own del
 _SCRIPT_FRAMES = 500
 _ECHO_SHIFT = 3  # 18 dB down
 _LIMIT_MS = 40
+_COUNTS = 100, 150, 250
 
 
 @dataclass
@@ -173,7 +174,7 @@ def main() -> None:
     late = "ms late, 99th percentile", "most", f"frames over {_LIMIT_MS} ms late"
     for name, run in (("attended-cpu", on_the_cpu_clock), ("attended-wall", on_the_wall_clock)):
         if wanted(name):
-            publish(name, ("calls", "frames", *late, "% of the core"), [run(100)])
+            publish(name, ("calls", "frames", *late, "% of the core"), [*map(run, _COUNTS)])
 
 
 if __name__ == "__main__":

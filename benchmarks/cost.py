@@ -1,11 +1,10 @@
 """CPU, memory and start-up of the daemon beside PocketSphinx, and how they grow with the job."""
 
+import json
 import random
 import subprocess
 import sys
 import tempfile
-import threading
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
@@ -14,11 +13,10 @@ import numpy as np
 import soxr
 import sphinx
 from harness import (
-    Daemon,
+    arguments,
     daemon,
     dev_set,
     digit_strings,
-    in_real_time,
     in_room,
     joined,
     pcm,
@@ -26,17 +24,18 @@ from harness import (
     speak,
     wanted,
 )
-from microphone import loudspeaker, virtual_microphone
 from offices import Office
 
+from oido.decoder import Grammar
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, WIDE_RATE_HZ
 
 _DIGIT = "<d> = zero | oh | one | two | three | four | five | six | seven | eight | nine;"
 _ANY_DIGITS = f"{_DIGIT} public <n> = <d>+;"
-_PAUSE_S = 0.6
-_BLOCK_S = 0.02
-_IDLE_S = 20
+FOUR_DIGITS = f"{_DIGIT} public <n> = <d> <d> <d> <d>;"
+_SURNAMES, _OF_SURNAMES = "en-surnames-1", "200 surnames, 16 kHz (real)"
+_RUNS = 3
+PAUSE_S = 0.6
 
 
 def jsgf(folder: Path, rules: str) -> Path:
@@ -45,11 +44,12 @@ def jsgf(folder: Path, rules: str) -> Path:
 
 
 def ours(
-    grammar: Path, speech: Sequence[Floats], rate_hz: int = RATE_HZ, pause_s: float = _PAUSE_S
+    grammar: Path, speech: Sequence[Floats], rate_hz: int = RATE_HZ, pause_s: float = PAUSE_S
 ) -> tuple[float, float, float]:
     """Return ms of CPU a second of speech, MB and seconds to ready. The pauses' CPU counts too."""
     audio = np.concatenate([in_room(each, 0, pause_s, rate_hz=rate_hz) for each in speech])
-    with daemon("--input", "-", "--rate", rate_hz, "--grammar", grammar) as served:
+    kind = "--directory" if grammar.suffix == ".csv" else "--grammar"
+    with daemon("--input", "-", "--rate", rate_hz, kind, grammar) as served:
         began = served.cpu_s()
         served.write(pcm(audio))
         served.wait_until_heard(len(audio) / rate_hz)
@@ -75,19 +75,29 @@ def name_task(size: int, rate_hz: int = RATE_HZ) -> tuple[str, list[Floats]]:
     return f"public <call> = call ( {' | '.join(names)} );", speech
 
 
+def surname_task(folder: Path) -> tuple[str, list[Floats]]:
+    """PocketSphinx gets only the bare names, and our guesses for those that it lacks."""
+    clips = dev_set(_SURNAMES, WIDE_RATE_HZ)
+    names = [clip.words[0] for clip in clips]
+    (folder / "task.json").write_text(json.dumps(Grammar.from_sentences(names, "en").guesses))
+    return f"public <name> = {' | '.join(names)};", [clip.samples for clip in clips]
+
+
 def cost_table(folder: Path) -> None:
-    four = f"{_DIGIT} public <n> = <d> <d> <d> <d>;", [c.samples for c in digit_strings(90, 4)]
+    four = FOUR_DIGITS, [c.samples for c in digit_strings(90, 4)]
     strings = [clip.samples for clip in dev_set("en-strings", WIDE_RATE_HZ)]
     tasks = {
         "four digits, 8 kHz (real)": (*four, RATE_HZ),
-        "1,000 names, 8 kHz (synthetic)": (*name_task(1000), RATE_HZ),
         "any digits, 16 kHz (real)": (_ANY_DIGITS, strings, WIDE_RATE_HZ),
+        _OF_SURNAMES: (*surname_task(folder), WIDE_RATE_HZ),
         "1,000 names, 16 kHz (synthetic)": (*name_task(1000, WIDE_RATE_HZ), WIDE_RATE_HZ),
     }
     rows = []
     for title, (rules, speech, rate_hz) in tasks.items():
-        job = jsgf(folder, rules), speech, rate_hz
-        runs = [(*ours(*job), *theirs(*job)) for _ in range(5)]
+        grammar = jsgf(folder, rules)
+        own = arguments().dev / _SURNAMES / "staff.csv" if title == _OF_SURNAMES else grammar
+        job = speech, rate_hz
+        runs = [(*ours(own, *job), *theirs(grammar, *job)) for _ in range(_RUNS)]
         cpu_ms, megabytes, ready_s, their_ms, their_megabytes = map(median, zip(*runs, strict=True))
         rows.append(
             [
@@ -128,47 +138,12 @@ def growth_table(folder: Path) -> None:
     publish("growth", ("job", "ms of CPU a second of speech", "MB"), rows)
 
 
-def at_the_microphone(data: bytes) -> list[object]:
-    with virtual_microphone(), daemon("--input", "mic") as served, loudspeaker(500) as player:
-        assert player.stdin
-        return watch(served, threading.Thread(target=player.stdin.write, args=[data]))
-
-
-def from_a_pipe(data: bytes) -> list[object]:
-    with daemon("--input", "-", "--rate", RATE_HZ) as served:
-        pacing = served.write, data, _BLOCK_S, time.time()
-        return watch(served, threading.Thread(target=in_real_time, args=pacing))
-
-
-def watch(served: Daemon, writer: threading.Thread) -> list[object]:
-    writer.start()
-    time.sleep(3)
-    began = served.cpu_s()
-    time.sleep(_IDLE_S)
-    share = (served.cpu_s() - began) / _IDLE_S
-    writer.join()
-    return [f"{100 * share:.2f}", served.megabytes(), f"{served.ready_s:.2f}"]
-
-
-def live_table() -> None:
-    speech = np.concatenate([in_room(c.samples, 0, _PAUSE_S) for c in digit_strings(20, 4)])
-    sounds = {"quiet room": in_room(speech[:0], 0, _IDLE_S + 5), "steady speech": speech}
-    rows = [
-        [f"{title}, {way}", *listen(pcm(samples[: (_IDLE_S + 4) * RATE_HZ]))]
-        for title, samples in sounds.items()
-        for way, listen in (("microphone", at_the_microphone), ("pipe", from_a_pipe))
-    ]
-    publish("live", ("in real time", "% of a core", "MB", "seconds to ready"), rows)
-
-
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if wanted("cost"):
             cost_table(Path(folder))
         if wanted("growth"):
             growth_table(Path(folder))
-    if wanted("live"):
-        live_table()
 
 
 if __name__ == "__main__":

@@ -133,6 +133,12 @@ def speak(text: str, voice: str, words_a_minute: int = 160, rate_hz: int = RATE_
         return load_audio(Path(file.name), rate_hz)
 
 
+def cpu_s(pid: int) -> float:
+    """Return the CPU time of all a process's threads, to the nanosecond."""
+    tasks = Path(f"/proc/{pid}/task").glob("*/schedstat")
+    return sum(int(task.read_text().split()[0]) for task in tasks) / 1e9
+
+
 @dataclass(frozen=True)
 class Daemon:
     process: subprocess.Popen[bytes]
@@ -143,9 +149,7 @@ class Daemon:
     endpoints: tuple[str, str]
 
     def cpu_s(self) -> float:
-        """Of all its threads, to the nanosecond."""
-        tasks = Path(f"/proc/{self.process.pid}/task").glob("*/schedstat")
-        return sum(int(task.read_text().split()[0]) for task in tasks) / 1e9
+        return cpu_s(self.process.pid)
 
     def megabytes(self) -> float:
         return float(psutil.Process(self.process.pid).memory_info().rss / 1e6)

@@ -1,5 +1,6 @@
-"""PocketSphinx with its stock English model. As a program, it measures itself on a file of PCM."""
+"""PocketSphinx with its stock English model. As a program, it hears files or a microphone."""
 
+import json
 import sys
 import tempfile
 import time
@@ -7,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pocketsphinx import Decoder
+from pocketsphinx import Decoder, Endpointer
 
 RATE_HZ = 16_000
 
@@ -44,9 +45,8 @@ def decode(decoder: Any, audio: bytes) -> tuple[str, ...]:
     return tuple(decoder.hyp().hypstr.split()) if decoder.hyp() else ()
 
 
-def main(grammar: str, *recordings: str) -> None:
+def measure(decoder: Any, recordings: Sequence[str]) -> None:
     """Print the seconds of CPU spent decoding, and the resident kilobytes."""
-    decoder = open_decoder(Path(grammar).read_text())
     began = time.process_time()
     for recording in recordings:
         decode(decoder, Path(recording).read_bytes())
@@ -54,5 +54,34 @@ def main(grammar: str, *recordings: str) -> None:
     print(time.process_time() - began, resident)
 
 
+def listen(decoder: Any) -> None:
+    """Decode the microphone behind PocketSphinx's own endpointer, as its examples do."""
+    import sounddevice
+
+    endpointer, in_speech = Endpointer(), False
+    size = endpointer.frame_bytes // 2
+    with sounddevice.RawInputStream(RATE_HZ, size, channels=1, dtype="int16") as microphone:
+        print("listening", flush=True)
+        while True:
+            if (speech := endpointer.process(bytes(microphone.read(size)[0]))) is None:
+                continue
+            if not in_speech:
+                decoder.start_utt()
+            decoder.process_raw(speech)
+            if not (in_speech := endpointer.in_speech):
+                decoder.end_utt()
+
+
+def main(grammar: Path, recordings: Sequence[str]) -> None:
+    """Guessed pronunciations may lie beside the grammar, in JSON."""
+    beside = grammar.with_suffix(".json")
+    guesses = json.loads(beside.read_text()) if beside.exists() else {}
+    decoder = open_decoder(grammar.read_text(), guesses)
+    if recordings:
+        measure(decoder, recordings)
+    else:
+        listen(decoder)
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(Path(sys.argv[1]), sys.argv[2:])
