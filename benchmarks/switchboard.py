@@ -15,7 +15,7 @@ from oido import config
 from oido.decoder import Grammar, Recognizer
 from oido.decoder.grammar.checks import luhn_fits
 from oido.decoder.models.model_file import load_phone_model
-from oido.dialogue.machine import MicrophoneDialogue
+from oido.dialogue.microphone import MicrophoneDialogue
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ
 from oido.events import Result, accepted_text

@@ -66,7 +66,7 @@ def measure(
     assert attendant
     heard, making_s = [], []
     for extension, name in enumerate(names, 100):
-        parts = attendant.prompts.parts("connecting", [Party(str(extension), name)])
+        parts = attendant.script.prompts.parts("connecting", [Party(str(extension), name)])
         began = time.monotonic()
         for part in parts:
             attendant.speaker.sound_of(part)

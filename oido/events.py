@@ -26,6 +26,7 @@ MAIN_STREAM = "main"  # the daemon's own input, as against a call
 ACCEPT, CONFIRM, REJECT = "accept", "confirm", "reject"
 SURE_CONFIDENCE = 0.95
 UNSURE = "unsure"  # the one rule of `CONFIRM` that a client's own threshold may overrule
+FREE_SPEECH = "free_speech"  # the rule that rejects talk in which no name or key phrase stands out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,7 +157,8 @@ class Ring(Event):
 class Prompt(Event):
     """The attendant, or a program, starts to say something.
 
-    `kind` is greeting, confirm, which, repeat, spell, connecting or operator; or say, play or ask.
+    `kind` is greeting, confirm, which, repeat, spell, connecting, operator, answer or goodbye; or
+    say, play or ask.
     """
 
     topic = "prompt"
@@ -177,6 +179,7 @@ class Call(Event):
     name: str | None = None  # of whoever was asked for and reached
     reason: str | None = None  # why the daemon cut the call short, or took it from a program
     caller: str | None = None  # the number that called, if the transport knows it
+    target: str | None = None  # "voicemail" or "mobile", in place of the extension's own phone
 
 
 _BY_TOPIC: dict[str, type[Event]] = {

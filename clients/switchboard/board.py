@@ -13,7 +13,8 @@ from oido.clients.monitor import Health
 from oido.clients.subscriber import Subscriber
 from oido.clients.switchboard import voice
 from oido.clients.switchboard.dialler import Dialler
-from oido.dialogue.machine import MicrophoneDialogue, Move
+from oido.dialogue.microphone import MicrophoneDialogue
+from oido.dialogue.moves import Move
 from oido.dialogue.parties import Party
 from oido.dialogue.prompts import Prompts
 from oido.errors import OidoError

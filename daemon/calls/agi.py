@@ -1,4 +1,4 @@
-"""FastAGI: hands a call's outcome to the dialplan, in three variables.
+"""FastAGI: hands a call's outcome to the dialplan, in variables.
 
 The first argument is the call's UUID. A second holds keys that the dialplan has read itself.
 """
@@ -61,12 +61,15 @@ class AgiRequest(Connection):
             ending = self._ending()
             status, extension = ending.status, ending.extension
             if self.task.speaker and status not in ("sure", "operator", HUNG_UP):  # even if lost
-                status, extension = "operator", self.task.settings.operator
+                status = "operator"
+                extension = self.task.office.operator_at(time.time(), self.task.settings.operator)
             variables = {
                 "EXT": extension if status in ("sure", "operator") else "",
                 "OIDO_STATUS": status,
                 "OIDO_GUESS": extension,
             }
+            if ending.target:
+                variables |= {"OIDO_TARGET": ending.target, "OIDO_NUMBER": ending.number}
             self._commands = [
                 f'SET VARIABLE {name} "{value}"\n' for name, value in variables.items()
             ]

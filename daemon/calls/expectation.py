@@ -8,11 +8,15 @@ from oido.decoder import Grammar
 from oido.decoder.grammar.checks import CHECK_FAILED, CHECKS
 from oido.decoder.grammar.meaning import Meaning
 from oido.dialogue import answers
+from oido.dialogue.prompts import MOST_NAMES_OFFERED
 from oido.directory.attendant.replies import Replies, meaning_of
+from oido.directory.switchboard import Directory
 from oido.directory.waits import is_complete
 
 _WAIT_S, SPELLING_WAIT_S = 2.0, 3.0
-_ANSWERS = {"1": answers.YES, "2": answers.NO}
+# What the keys from 1 on answer.
+YES_OR_NO = answers.YES, answers.NO
+PLACES = tuple(answers.PLACES)[:MOST_NAMES_OFFERED]
 
 
 class Expectation(Protocol):
@@ -45,6 +49,8 @@ class TaskExpectation:
     def is_complete(self, digits: str) -> bool:
         if self.interpret(digits).refusal:
             return False
+        if self._directory and digits in self._directory.routes.keys:
+            return _starts_no_number(digits, self._directory)
         if self._directory:
             return is_complete(self._directory, digits)
         return self._graph is not None and not self._graph.may_go_on(digits)
@@ -52,8 +58,11 @@ class TaskExpectation:
     def interpret(self, digits: str) -> Meaning:
         if self._check and not CHECKS[self._check][1](digits):
             return Meaning(refusal=CHECK_FAILED)
-        if self._directory and not self._directory.allows(digits):
-            return Meaning(refusal="unlisted")
+        if (directory := self._directory) and digits not in directory.extensions:
+            if "extension" in (route := directory.routes.keys.get(digits, {})):
+                return Meaning(dict(route))
+            if not directory.allows(digits):
+                return Meaning(refusal="unlisted")
         slots = {"extension": digits}
         if self._graph:
             if not (match := self._graph.match(digits)):
@@ -65,31 +74,29 @@ class TaskExpectation:
 
 @dataclass
 class AttendantExpectation:
-    """Keys are an extension, the operator, yes or no, or a surname."""
+    """Keys are an extension, the operator, an answer, an office's key, or a surname."""
 
     grammar: Grammar
     replies: Replies
     operator: str
-    confirms: bool = False
+    answers: tuple[str, ...] = ()
     spells: bool = False
     wait_s: float = _WAIT_S
     takes_point: bool = False
 
     def is_complete(self, digits: str) -> bool:
-        if digits == "0" or (self.confirms and digits in _ANSWERS):
-            numbers = (*self.replies.extensions, self.operator)
-            longer = any(other.startswith(digits) and other != digits for other in numbers)
-            return not (longer or self.replies.any_extension)
         if self.spells and not {"0", "1"} & set(digits):  # those two keys have no letters
             return False
+        if digits == "0" or self._one_key(digits):
+            return _starts_no_number(digits, self.replies, self.operator)
         return self.replies.allows(digits) and is_complete(self.replies, digits)
 
     def interpret(self, digits: str) -> Meaning:
         listed = digits in self.replies.extensions
         if digits == "0" or (digits == self.operator and not listed):
             return Meaning({"answer": answers.OPERATOR})
-        if self.confirms and digits in _ANSWERS and not listed:
-            return Meaning({"answer": _ANSWERS[digits]})
+        if not listed and (slots := self._one_key(digits)):
+            return Meaning(slots)
         people = self.replies.surnames.find(digits) if self.spells else []
         if not self.replies.allows(digits) or (people and not listed):
             return meaning_of(people)
@@ -99,3 +106,17 @@ class AttendantExpectation:
         if others := spelt.get("candidates") or [spelt] * bool(spelt):
             return Meaning({"candidates": [slots, *others]}, "ambiguous")
         return Meaning(slots)
+
+    def _one_key(self, digits: str) -> dict[str, str]:
+        """An answer to the question comes before the office's own use of its key."""
+        routes = self.replies.routes
+        languages = routes.office.language_keys
+        keys = routes.keys | {key: {"language": code} for code, key in languages.items()}
+        keys |= {str(key): {"answer": answer} for key, answer in enumerate(self.answers, 1)}
+        return dict(keys.get(digits, {}))
+
+
+def _starts_no_number(digits: str, directory: Directory, *others: str) -> bool:
+    numbers = (*directory.extensions, *others)
+    longer = any(number.startswith(digits) and number != digits for number in numbers)
+    return not (longer or directory.any_extension)

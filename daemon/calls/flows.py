@@ -1,10 +1,17 @@
 """Gives a new call the flow that the settings ask for, with what that flow expects."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
-from oido.daemon.calls.expectation import SPELLING_WAIT_S, AttendantExpectation, Expectation
+from oido.daemon.calls.expectation import (
+    PLACES,
+    SPELLING_WAIT_S,
+    YES_OR_NO,
+    AttendantExpectation,
+    Expectation,
+)
 from oido.daemon.calls.leg import NARROWBAND, Leg
 from oido.daemon.calls.session import Session
 from oido.daemon.sockets.publisher import Publisher
@@ -20,14 +27,15 @@ def answer(task: Task, stream: str, publisher: Publisher, leg: Leg = NARROWBAND)
     if task.programs:
         return cast(Session, task.programs.answer(task, stream, publisher, leg))
     if task.attendant:
-        flow, task, expected = attendant_for(task)
+        flow, task, expected = attendant_for(task, leg)
         return Session(flow, task, stream, publisher, expected, leg)
     hands_back = task.settings.agi and not leg.reports_transfers
-    flow = HandBack(task.settings.switchboard.sure) if hands_back else Flow()
+    number_for = task.directory.number_for if task.directory else None
+    flow = HandBack(task.settings.switchboard.sure, number_for) if hands_back else Flow()
     return Session(flow, task, stream, publisher, leg=leg)
 
 
-def attendant_for(task: Task) -> tuple[Flow, Task, Mapping[str, Expectation]]:
+def attendant_for(task: Task, leg: Leg) -> tuple[Flow, Task, Mapping[str, Expectation]]:
     """Return the attendant's flow, and the task and the grammars with which it listens."""
     assert task.attendant
     settings, sure = task.settings, task.settings.switchboard.sure
@@ -36,11 +44,13 @@ def attendant_for(task: Task) -> tuple[Flow, Task, Mapping[str, Expectation]]:
     expected = {
         "request": request,
         "answer": replace(request, grammar=grammars.answer),
-        "confirm": replace(request, grammar=grammars.answer, confirms=True),
+        "confirm": replace(request, grammar=grammars.answer, answers=YES_OR_NO),
+        "choice": replace(request, grammar=grammars.answer, answers=PLACES),
         "spelling": replace(
             request, grammar=grammars.spelling, spells=True, wait_s=SPELLING_WAIT_S
         ),
     }
-    flow = Attendant(grammars.replies, task.attendant.prompts, settings.operator, sure)
+    script, has_dialplan = task.attendant.script, not leg.reports_transfers
+    flow = Attendant(grammars.replies, script, settings.operator, sure, time.time(), has_dialplan)
     settings = replace(settings, check=None, nbest=max(_LEAST_NBEST, settings.nbest or 0))
     return flow, replace(task, settings=settings), expected

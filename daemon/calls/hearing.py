@@ -25,6 +25,7 @@ class Hearing:
     def __init__(self, task: Task, stream: str, publisher: Publisher) -> None:
         self.recognizer = task.recognizer(RATE_HZ, stream)
         self.in_speech = False  # between a `speech` and its `result`
+        self.pause_s = math.inf  # from the last result to the start of the speech after it
         self._task, self._stream, self._publisher = task, stream, publisher
         self._grammar, self._rate_hz = task.grammar, RATE_HZ
         self._speech_start_s = self._result_s = self._doubted_until_s = -math.inf
@@ -89,6 +90,7 @@ class Hearing:
         for event in events:
             if isinstance(event, Speech):
                 self.in_speech, self._speech_start_s = True, event.start
+                self.pause_s = event.start - self._result_s
             elif isinstance(event, Result):
                 self.in_speech, self._result_s, start_s = False, event.time, self._speech_start_s
                 last_word_s = event.words[-1].start if event.words else start_s

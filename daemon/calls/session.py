@@ -31,6 +31,7 @@ from oido.errors import AudioError, OidoError
 from oido.events import Call, Prompt, Result, Speech
 
 _MOST_REPLAYS = 2  # of prompts that a noise has stopped
+_BREATH_S = 0.7  # speech this soon after a result is no answer to the prompt that it drew
 _LATE_KEY_S = 3.0  # how much longer a further key is awaited while no frames come
 _TONE_HELD_S = 0.4  # for so long a tone may still come out of the echo guard
 _MOST_EARLY_KEYS = 64
@@ -202,6 +203,7 @@ class Session:
                 name=(to and to.name) or None,
                 reason=reason or self._flow.reason,
                 caller=self.leg.caller or None,
+                target=(to and to.target) or None,
             )
             self._publisher.publish([call])
         self._flow.on_end(as_asked=not (has_gone or reason))
@@ -245,7 +247,8 @@ class Session:
     def _on_events(self, events: Iterable[Speech | Result]) -> None:
         for event in events:
             if isinstance(event, Result):
-                self._on_turn(Turn(event, barged_in=self._barged_in))
+                continues = self._hearing.pause_s < _BREATH_S
+                self._on_turn(Turn(event, barged_in=self._barged_in, continues=continues))
                 continue
             self._speech_began_s = self._now_s
             if self._line and self.is_playing and not (self._last_action or self._is_deaf):

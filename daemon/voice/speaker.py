@@ -101,7 +101,7 @@ class Speaker:
         text = as_text(part.text if isinstance(part, Words) else part.name)
         pause_s = _BETWEEN_SENTENCES_S if is_words and re.match(r"[.?!,:;] ", text) else 0
         if not re.search(r"\w", text):
-            return np.zeros(0, np.float32)
+            return np.zeros(round(pause_s * rate_hz), np.float32)
         if label in self._recordings:
             samples = _trimmed_and_levelled(
                 read_recording(self._recordings[label], rate_hz), rate_hz

@@ -39,6 +39,8 @@ class Transfer(NamedTuple):
     name: str = ""
     status: str = "sure"  # or "operator"
     any_number: bool = False  # a user's program chose it, so it need not be one of the office's
+    target: str = ""  # "voicemail" or "mobile", in place of the extension's own phone
+    number: str = ""  # the target's, from the office file or the staff list, if they give one
 
 
 class HangUp(NamedTuple):
@@ -46,6 +48,8 @@ class HangUp(NamedTuple):
 
     status: str = "silence"
     extension: str = ""  # a guess
+    target: str = ""  # and as in a `Transfer`
+    number: str = ""
 
 
 Ending = Transfer | HangUp
@@ -57,6 +61,7 @@ class Turn(NamedTuple):
     result: Result
     is_dtmf: bool = False
     barged_in: bool = False  # it stopped a prompt
+    continues: bool = False  # it began so soon after the last that the caller had only paused
 
 
 class Flow:

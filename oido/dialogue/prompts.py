@@ -17,20 +17,26 @@ class Words(NamedTuple):
 Part = Words | Party
 
 
+def text_of(parts: Sequence[Part]) -> str:
+    return "".join(part.name if isinstance(part, Party) else part.text for part in parts)
+
+
 class Prompts:
     def __init__(self, wording: Mapping[str, str]) -> None:
         self._wording = wording
 
-    def parts(self, kind: str, parties: Sequence[Party] = ()) -> list[Part]:
+    def parts(self, kind: str, parties: Sequence[Party] = (), department: str = "") -> list[Part]:
         parties, choices = parties[:MOST_NAMES_OFFERED], list[Part]()
         for party in parties:
             choices += self._filled("or") if choices else []
             choices += self._told_apart(party, parties)
-        return self._filled(kind, who=choices, choices=choices)
+        return self._filled(kind, who=choices, choices=choices, department=[Words(department)])
+
+    def key_for(self, party: Party, key: str, among: Sequence[Party] = ()) -> list[Part]:
+        return self._filled("key", who=self._told_apart(party, among or [party]), key=[Words(key)])
 
     def text(self, kind: str, parties: Sequence[Party] = ()) -> str:
-        parts = self.parts(kind, parties)
-        return "".join(part.name if isinstance(part, Party) else part.text for part in parts)
+        return text_of(self.parts(kind, parties))
 
     def fixed_words(self) -> list[Words]:
         """Every stretch that is the same in all calls."""

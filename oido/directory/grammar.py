@@ -18,6 +18,8 @@ from oido.decoder.grammar.meaning import Interpreter
 from oido.decoder.grammar.words import split_words
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.terms import FILLER, Term
+from oido.decoder.spotting.phrases import KeyPhrases, can_spot
+from oido.directory.arbiter import RouteArbiter, route_phrases
 from oido.directory.lists.staff import is_staff_list, read_staff
 from oido.directory.people import StaffList
 from oido.directory.roster import Roster
@@ -90,6 +92,9 @@ def define_staff(
         )
         waking = [Term(text, FILLER) for text in split_words(wake_word or "")]
         interpreter: Interpreter = WakeInterpreter(waking, directory) if waking else directory
+        # A phrase that is spotted on its own would get past the wake word.
+        phrases = route_phrases(routes) if can_spot(model) and not waking else []
+        arbiter, source = RouteArbiter(directory), str(office.path)
         return StaffDefinition(
             sequence([optional(sequence(map(word, waking))), request]),
             variants | model.pronounce(waking, entries) if waking else variants,
@@ -98,6 +103,9 @@ def define_staff(
             interpreter,
             RequestWaits(directory),
             widens_beam=False,  # it gains a staff list nothing for the cost
+            key_phrases=(
+                KeyPhrases(phrases, model, entries, source, arbiter, variants) if phrases else None
+            ),
             roster=roster,
             routes=routes,
             directory=directory,

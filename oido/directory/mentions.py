@@ -1,6 +1,6 @@
 """Finds the names and numbers in a sentence, and whether the caller is asking for each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -17,11 +17,15 @@ class Mention:
     terms: list[Term]
     wanted: bool  # it is neither the caller's own name nor one that the caller turns down
     post: str  # as in "the secretary of"; "" for the person
-    beside_unknown: bool  # so it may be only a part of a longer name or number
+    # Unknown words beside it may be the rest of a longer name or number.
+    follows_unknown: bool
+    precedes_unknown: bool
+    title: str
+    department: str
 
 
 def mentions_in(terms: Sequence[Term]) -> list[Mention]:
-    runs = [(named, [*run]) for named, run in groupby(terms, _is_named)]
+    runs = [(named, [*run]) for named, run in groupby(terms, is_named)]
     roles = [[] if named else [term.role for term in run] for named, run in runs] + [[]]
     return [
         _mention(run, roles[index - 1], roles[index + 1])
@@ -30,7 +34,12 @@ def mentions_in(terms: Sequence[Term]) -> list[Mention]:
     ]
 
 
-def _is_named(term: Term) -> bool:
+def value_of(prefix: str, roles: Iterable[str]) -> str:
+    """Return what follows the prefix in the first role that has it."""
+    return next((role.removeprefix(prefix) for role in roles if role.startswith(prefix)), "")
+
+
+def is_named(term: Term) -> bool:
     return term.role in (NAME, NUMBER) or term.role.startswith(ROUTE)
 
 
@@ -45,7 +54,16 @@ def _mention(terms: list[Term], before: list[str], after: list[str]) -> Mention:
         or requests.DISMISSAL in after
         or (requests.SIGNATURE in after and not lead)
     )
+    if terms[0].role.startswith(ROUTE):  # "It's my bill", or "I don't understand my bill"
+        unwanted = requests.REFUSAL in before and UNKNOWN not in before
     posts = [role for role in before if role.startswith(requests.POST)]
     posts += (role for role in after if role.startswith(requests.OWNED_POST))
-    post = posts[-1].rpartition(":")[2] if posts else ""
-    return Mention(terms, not unwanted, post, UNKNOWN in (*before[-1:], *after[:1]))
+    return Mention(
+        terms,
+        not unwanted,
+        posts[-1].rpartition(":")[2] if posts else "",
+        before[-1:] == [UNKNOWN],
+        after[:1] == [UNKNOWN],
+        value_of(requests.TITLE, before[-1:]),
+        value_of(requests.DEPARTMENT, after),
+    )

@@ -21,6 +21,8 @@ class Person:
     deputies: dict[str, str] = field(default_factory=dict)
     line: int = 0
     department: str = ""
+    titles: tuple[str, ...] = ()  # by kind, as "doctor"
+    mobile: str = ""
 
     @property
     def name(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.terms import Spoken, Term
-from oido.directory.name_words import NameWords
+from oido.directory.name_words import NameWords, plain
 from oido.errors import GrammarError
 from oido.office import Office
 
@@ -23,8 +23,10 @@ class Routes:
     """`slots` and `phrases` go by role. The slots of an answer hold what to `say`."""
 
     def __init__(self, office: Office, model: Model, dictionary: Dictionary) -> None:
+        self.office = office
         self.slots: dict[str, Slots] = {}
         self.phrases: dict[str, list[tuple[Term, ...]]] = {}
+        self.roles: dict[str, str] = {}  # by each of a route's names
         self.keys: dict[str, Slots] = {}
         self.variants: dict[Term, list[Spoken]] = {}
         self.problems: list[str] = []
@@ -37,6 +39,13 @@ class Routes:
             self.phrases[role] = list(dict.fromkeys(filter(None, said.values())))
             unknown = (text for text, terms in said.items() if not terms)
             self.problems += (f"{office.path}:{line}: {model.explain_unknown(t)}" for t in unknown)
+        for number, route in enumerate(office.routes):
+            self.roles |= {plain(name): f"{ROUTE}{number}" for name in route.names.values()}
+
+    def translations(self, name: str) -> list[tuple[Term, ...]]:
+        """Return what a caller of a second language may call the route that has this name."""
+        is_second = self._model.language_code in self.office.languages[1:]
+        return self.phrases.get(self.roles.get(plain(name), ""), []) if is_second else []
 
     def report(self, strict: bool) -> None:
         if strict and self.problems:

@@ -1,5 +1,6 @@
 """The grammar of a switchboard, and the extension that each of its sentences asks for."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from oido.decoder.acoustic.model import Model
@@ -16,15 +17,16 @@ from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.grammar.numbers import NUMBER, NumberRules
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.terms import NAME, Spoken, Term
-from oido.directory.mentions import Mention, mentions_in
+from oido.dialogue.answers import MOBILE, VOICEMAIL
+from oido.directory.mentions import Mention, mentions_in, value_of
 from oido.directory.names import Key, key_of
-from oido.directory.requests import CANCEL, Requests
+from oido.directory.qualifiers import OTHER_TITLE, Qualifiers
+from oido.directory.requests import CANCEL, TARGET, Listed, Requests
 from oido.directory.roster import Roster
-from oido.directory.routes import Routes
-from oido.languages.numbers import Numbers
+from oido.directory.routes import Routes, Slots
 
 _ANY_LENGTHS = {1, 2, 3, 4}
-_MOST_CANDIDATES = 10
+MOST_CANDIDATES = 10
 _STRANGER_COST = 6.0
 _NUMBER_COST = 9.0  # of thousands of numbers, one will fit any name fairly well
 
@@ -38,7 +40,8 @@ def build_switchboard(
     they are and refused, and are not taken for the nearest that is listed.
     """
     language = roster.language
-    directory = Directory(roster, routes, any_extension)
+    qualifiers = Qualifiers(roster.staff.people, routes, model)
+    directory = Directory(roster, routes, qualifiers, any_extension)
     variants = roster.variants | routes.variants
 
     def say(term: Term) -> Expression:
@@ -57,7 +60,8 @@ def build_switchboard(
     ])  # fmt: skip
     number = marked(numbers.groups(directory.lengths), cost=_NUMBER_COST)
     route = choice(sequence(map(word, terms)) for own in routes.phrases.values() for terms in own)
-    grammar = Requests(language.requests, say).grammar(anybody, number, route)
+    department, title = qualifiers.any_department(say), qualifiers.other_titles(say)
+    grammar = Requests(language, say).grammar(Listed(anybody, number, route, department, title))
     return grammar, directory, {term: said for term, said in variants.items() if said}
 
 
@@ -67,12 +71,21 @@ class Directory:
     rescue_cost = 8.0
     least_sentences = 5
 
-    def __init__(self, roster: Roster, routes: Routes, any_extension: bool) -> None:
+    def __init__(
+        self, roster: Roster, routes: Routes, qualifiers: Qualifiers, any_extension: bool
+    ) -> None:
         self.any_extension = any_extension
-        self.routes = routes.slots
+        self.routes, self.qualifiers = routes, qualifiers
         self.extensions = {person.extension for person in roster.staff.people}
         self.extensions |= {s["extension"] for s in routes.slots.values() if "extension" in s}
         self._called = roster.called
+        sharing = Counter(person.extension for person in roster.staff.people)
+        self._mobiles = {
+            (person.extension, name): person.mobile
+            for person in roster.staff.people
+            if person.mobile and routes.office.allows_mobile(person.extension)
+            for name in (person.name, "")[: 1 + (sharing[person.extension] == 1)]
+        }
         self._hidden = roster.hidden
         self._numbers = roster.language.numbers
         self.lengths = set(map(len, self.extensions)) | (_ANY_LENGTHS if any_extension else set())
@@ -80,56 +93,81 @@ class Directory:
     def allows(self, digits: str) -> bool:
         return digits in self.extensions or (self.any_extension and len(digits) in _ANY_LENGTHS)
 
+    def number_for(self, target: str, extension: str, name: str = "") -> str:
+        """Return the number of a voicemail, or of a mobile that may be rung; "" for none."""
+        if target == MOBILE:
+            return self._mobiles.get((extension, name), "")
+        return self.routes.office.voicemail_of(extension) if target == VOICEMAIL else ""
+
     def interpret(self, homophones: Sequence[Sentence]) -> Meaning:
-        matches: dict[str, dict[str, str]] = {}
-        wanted = list[Mention]()
+        matches: dict[str, Slots] = {}
+        wanted, target = list[Mention](), ""
         for sentence in homophones:
             terms = [spoken.term for spoken in sentence]
+            routes = [self.routes.slots[t.role] for t in terms if t.role in self.routes.slots]
+            if urgent := next((slots for slots in routes if "urgent" in slots), None):
+                return Meaning(dict(urgent))
             if any(term.role == CANCEL for term in terms):
                 return Meaning(refusal="cancelled")
             mentions = mentions_in(terms)
-            routes = [self.routes[term.role] for term in terms if term.role in self.routes]
-            if first := next((r for r in routes if "urgent" in r or "say" in r), None):
-                return Meaning(dict(first))
             wanted = [mention for mention in mentions if mention.wanted]
             if mentions and not wanted:
-                return Meaning(refusal="no_request")
+                # One word before one name may be the other half of it: "never", or Deborah.
+                return Meaning(refusal="no_request", invalid=_is_word_and_name(terms))
+            if answer := next((slots for slots in routes if "say" in slots), None):
+                return Meaning(dict(answer))
+            target = value_of(TARGET, (term.role for term in terms))
             for mention in wanted:
                 for slots in self._matches(mention) or [{"extension": ""}] * (len(wanted) > 1):
                     matches.setdefault(slots["extension"], slots)
-        reachable = [slots for extension, slots in matches.items() if extension]
-        if not reachable:
-            # A hidden person's name is no mishearing, so the nearest other must not replace it.
-            keys = (_name_in(mention.terms, self._numbers) for mention in wanted)
-            return Meaning(refusal="unlisted", invalid=self._hidden.isdisjoint(keys))
+        if not (reachable := [slots for extension, slots in matches.items() if extension]):
+            return self._unlisted(wanted)
+        # What must be asked about was probably misheard, so a close sentence may take its place.
+        doubts = {slots.pop("doubt", None) for slots in reachable}
+        also, asks = {"target": target} if target else {}, min(filter(None, doubts), default=None)
         if len(matches) == 1:
-            return Meaning(reachable[0])
-        candidates = {"candidates": reachable[:_MOST_CANDIDATES]}
-        return Meaning(candidates, "ambiguous")
+            return Meaning(reachable[0] | also, invalid=bool(asks), asks=asks)
+        candidates = {"candidates": reachable[:MOST_CANDIDATES]}
+        return Meaning(candidates | also, "ambiguous", bool(asks), asks)
 
-    def _matches(self, mention: Mention) -> list[dict[str, str]]:
+    def _unlisted(self, wanted: list[Mention]) -> Meaning:
+        # A hidden person's name is no mishearing, so the nearest other must not replace it.
+        keys = (self._key_of(mention.terms) for mention in wanted)
+        return Meaning(refusal="unlisted", invalid=self._hidden.isdisjoint(keys))
+
+    def _matches(self, mention: Mention) -> list[Slots]:
         """The extension is empty where the list names a deputy but gives no number."""
         terms, post = mention.terms, mention.post
-        if terms[0].role in self.routes:
-            return [dict(self.routes[terms[0].role])]
-        if mention.beside_unknown and not self._is_whole_name(terms):
+        if terms[0].role in self.routes.slots:
+            return [dict(self.routes.slots[terms[0].role])]
+        is_whole = self._is_whole_name(terms)
+        is_cut = (mention.follows_unknown or mention.precedes_unknown) and not is_whole
+        if is_cut and not (mention.title or mention.department):
             return []
         if not any(term.role == NAME for term in terms):
             digits = self._numbers.digits_of(term.text for term in terms)
             return [{"extension": digits}] if digits and self.allows(digits) else []
+        named = self._called.get(self._key_of(terms), [])
+        people, doubt = self.qualifiers.narrow(named, mention.title, mention.department)
+        doubt = "" if is_whole and doubt == OTHER_TITLE else doubt  # few lists have everybody's
+        people = [] if is_cut and doubt else people
         return [
             {"extension": person.deputies.get(post, person.extension), "name": person.name}
             | ({"post": post} if post else {})
-            for person in self._called.get(_name_in(terms, self._numbers), [])
+            | ({"doubt": doubt} if doubt else {})
+            for person in people
         ]
 
     def _is_whole_name(self, terms: list[Term]) -> bool:
         """One short name can be found in any talk, and the unknown words may be its other half."""
         return len(terms) > 1 and all(term.role == NAME for term in terms)
 
+    def _key_of(self, terms: list[Term]) -> Key:
+        """A name may end in a number, as a room's does."""
+        digits = self._numbers.digits_of(term.text for term in terms if term.role == NUMBER)
+        key = key_of(tuple(term for term in terms if term.role == NAME))
+        return (*key, digits) if digits else key
 
-def _name_in(terms: list[Term], numbers: Numbers) -> Key:
-    """A name may end in a number, as a room's does."""
-    digits = numbers.digits_of(term.text for term in terms if term.role == NUMBER)
-    key = key_of(tuple(term for term in terms if term.role == NAME))
-    return (*key, digits) if digits else key
+
+def _is_word_and_name(terms: list[Term]) -> bool:
+    return [term.role == NAME for term in terms] == [False, True]

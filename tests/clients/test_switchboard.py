@@ -14,7 +14,7 @@ from support import ROOT, STAFF, assert_one_message, oido, pcm, scene, until
 from oido import config
 from oido.clients import Subscriber
 from oido.clients.switchboard.board import Switchboard
-from oido.dialogue.machine import MicrophoneDialogue
+from oido.dialogue.microphone import MicrophoneDialogue
 from oido.dialogue.parties import parties_in
 from oido.events import Result, Speech
 from oido.wire import pack

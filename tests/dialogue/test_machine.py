@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from oido.dialogue.machine import TelephoneDialogue
 from oido.dialogue.parties import Party
+from oido.dialogue.telephone import TelephoneDialogue
 from oido.events import Result
 
 
@@ -67,7 +67,7 @@ def moves(turns):
         ([SILENCE] * 2, "silence operator"),
         ([UNSURE, SILENCE, SILENCE], "confirm:1 confirm:1 operator"),
         ([UNSURE, OPERATOR], "confirm:1 operator"),
-        ([YES], "repeat"),
+        ([YES], "listening"),
         ([named("1"), heard("not Ana", reason="no_request", guesses="1")], "dialling:1 refused"),
         ([named("1"), heard("no Ana Miller", reason="unlisted")], "dialling:1 refused"),
     ],

@@ -6,7 +6,8 @@ import pytest
 
 from oido.dialogue.flow import HangUp, Transfer
 from oido.dialogue.hand_back import ending_of
-from oido.dialogue.machine import MicrophoneDialogue, TelephoneDialogue
+from oido.dialogue.microphone import MicrophoneDialogue
+from oido.dialogue.telephone import TelephoneDialogue
 from oido.events import Result
 
 ANA = {"extension": "204", "name": "Ana"}

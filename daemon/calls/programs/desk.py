@@ -93,7 +93,7 @@ def _perform(request: Request, call: ProgramFlow, worker: Worker, reply: Reply) 
         if not call.task.attendant:
             raise OidoError("there is no attendant: the daemon has no --directory or --office")
         call.leave()
-        call.session.hand_over(*attendant_for(call.task))
+        call.session.hand_over(*attendant_for(call.task, call.session.leg))
         reply({})
     else:
         call.begin(reply)

@@ -6,36 +6,42 @@ from oido.decoder.grammar.expression import (
     VOID,
     Expression,
     choice,
-    common,
     marked,
     optional,
     sequence,
     word,
 )
 from oido.decoder.lexicon.phones import Pronunciation
-from oido.decoder.lexicon.terms import FILLER, Term
+from oido.decoder.lexicon.terms import Term
+from oido.decoder.spotting.phrases import KeyPhrases, Phrase, can_spot
 from oido.dialogue import answers
-from oido.directory.attendant.replies import ANSWER, DEPARTMENT, Replies
+from oido.directory.arbiter import route_phrases
+from oido.directory.attendant.arbiter import ReplyArbiter
+from oido.directory.attendant.letters import spelt_with_examples
+from oido.directory.attendant.manners import ANSWER, Manners, Sound, sound_of
+from oido.directory.attendant.replies import Replies
 from oido.directory.attendant.waits import ReplyWaits
 from oido.directory.grammar import StaffDefinition
-from oido.directory.name_words import NameWords
+from oido.directory.requests import DEPARTMENT, Requests
 from oido.languages import language
 
 # "Yes" must not be taken for Jess, nor the "no" of "no, Ana" for a refusal of Ana.
 _UNASKED_NAME_COST = 3.0
-_MOST_DEPARTMENTS = 500
+_UNASKED_ANSWER_COST = 5.0  # where a request is awaited
+_UNASKED_LETTERS_COST = 8.0
+_MOST_SPOTTED_DEPARTMENTS = 100
 
 
 class ConversationGrammars(Grammar):
     """As a grammar it is the plain one of the list."""
 
-    request: Grammar  # a name, a number or "operator"
-    answer: Grammar  # those, or yes, no or a department
+    request: Grammar  # a name, a number, a route, a department, or mere manners
+    answer: Grammar  # those, but rather yes, no or which one
     spelling: Grammar  # a request, or the letters of a surname
 
     def __init__(self, staff: StaffDefinition) -> None:
         super().__init__(staff)
-        self.replies = Replies(staff.roster, staff.routes, staff.directory.any_extension)
+        self.replies = Replies(staff.roster, staff.directory)
         with compiling(staff.source):
             definitions = _Writer(staff, self.replies).definitions()
             self.request, self.answer, self.spelling = map(Grammar, definitions)
@@ -58,54 +64,74 @@ class _Writer:
     def __init__(self, staff: StaffDefinition, replies: Replies) -> None:
         self._staff, self._replies = staff, replies
         self._language = language(staff.model.language_code)
-        self._variants = dict(staff.pronunciations)
+        self._variants = staff.routes.variants | staff.pronunciations
+        self._requests = Requests(self._language, self._say)
+        offered = staff.routes.office.languages
+        self._manners = Manners(self._language, self._say, self._variants, offered)
+        self._taken = self._listed_sounds()
 
     def definitions(self) -> list[Definition]:
         """Return those of a request, an answer and a spelling."""
-        wording, phrases = self._language.requests, self._language.answers.phrases
-        said = {key: self._any_of(phrases.get(key, ""), ANSWER + key) for key in answers.SPOKEN}
-        closing = optional(self._any_of(wording.closings))
-        openings = (sequence(map(self._any_of, row)) for row in wording.openings)
-        operator = sequence([optional(choice(openings)), said[answers.OPERATOR], closing])
-        department = self._department(closing)
-        request = choice([sequence([self._staff.request, common(optional(department))]), operator])
-        no = said[answers.NO]
-        correction = optional(self._any_of(self._language.answers.corrections))
+        requests, manners, wording = self._requests, self._manners, self._language.answers
+        qualifiers, spelling = self._replies.qualifiers, self._language.letters
+        opening = optional(requests.opening())
+        closing = optional(requests.any_of(self._language.requests.closings))
+        service = requests.service(qualifiers.any_department(self._say, self._replies.unrouted))
+        asked = choice([self._staff.request, sequence([opening, service, closing])])
+        unasked = marked(manners.grammar(False, self._taken), cost=_UNASKED_ANSWER_COST)
+        examples, any_letters = spelt_with_examples(spelling, self._say, requests.unknown)
+        if not self._staff.roster.entries:
+            examples = any_letters = VOID
+        request = choice([asked, unasked, marked(examples, cost=_UNASKED_LETTERS_COST)])
+
+        no = requests.any_of(wording.denials, ANSWER + answers.NO, 0)
+        correction = optional(requests.any_of(wording.corrections, cost=0))
         lead = choice([sequence([no, correction]), marked(EMPTY, cost=_UNASKED_NAME_COST)])
+        department = requests.in_department(qualifiers.any_department(self._say))
         answer = choice([
-            sequence([choice([said[answers.YES], no]), closing]),
-            said[answers.THANKS],
-            sequence([optional(no), department]),
-            sequence([lead, request]),
+            manners.grammar(True, self._taken),
+            sequence([optional(no), department, closing]),
+            sequence([lead, asked]),
         ])  # fmt: skip
-        letters = self._replies.surnames.grammar(self._language.letters, self._say)
-        return [self._define(each) for each in (request, answer, choice([request, letters]))]
+        surnames = self._replies.surnames.grammar(spelling, self._say)
+        in_requests, in_answers = self._key_phrases(False), self._key_phrases(True)
+        return [
+            self._define(request, in_requests),
+            self._define(answer, in_answers),
+            self._define(choice([asked, unasked, any_letters, surnames]), in_requests),
+        ]
 
-    def _department(self, closing: Expression) -> Expression:
-        names = sorted({person.department for person in self._staff.roster.staff.people} - {""})
-        said = choice(
-            sequence(self._say(term._replace(role=DEPARTMENT + name)) for term in terms)
-            for name in names[:_MOST_DEPARTMENTS]
-            if (terms := NameWords(self._staff.model).split(name))
-        )
-        before = self._any_of(self._language.answers.before_department)
-        return sequence([optional(before), said, closing])
+    def _listed_sounds(self) -> set[Sound]:
+        """Those of the routes, and of the names that a courtesy could be."""
+        roster, routes = self._staff.roster, self._staff.routes
+        forms = [terms for own in routes.phrases.values() for terms in own]
+        for _, own in roster.entries:
+            forms += (*own.whole, *own.aliases, *own.given, *own.surnames)
+        variants = roster.variants | routes.variants
+        return {sound_of(variants.get(term, []) for term in form) for form in set(forms)}
 
-    def _any_of(self, phrases: str, role: str = FILLER) -> Expression:
-        return choice(
-            sequence(self._say(Term(text, role)) for text in phrase.split() if text != "-")
-            for phrase in filter(None, phrases.split(","))
-        )
+    def _key_phrases(self, is_answer: bool) -> KeyPhrases | None:
+        staff, departments = self._staff, self._replies.qualifiers.departments
+        phrases = [*route_phrases(staff.routes), *self._manners.key_phrases(is_answer, self._taken)]
+        for name in self._replies.unrouted[:_MOST_SPOTTED_DEPARTMENTS]:
+            terms = tuple(term._replace(role=DEPARTMENT + name) for term in departments[name][0])
+            if all(map(self._variants.get, terms)) and len(terms) < 5:
+                phrases.append(Phrase(name, DEPARTMENT + name, terms))
+        if not (phrases and can_spot(staff.model)):
+            return None
+        arbiter = ReplyArbiter(self._replies, is_answer)
+        return KeyPhrases(phrases, staff.model, {}, staff.source, arbiter, self._variants)
 
     def _say(self, term: Term) -> Expression:
         if term not in self._variants:
             self._variants.update(self._staff.model.pronounce([term], self._staff.dictionary))
         return word(term) if self._variants[term] else VOID
 
-    def _define(self, expression: Expression) -> Definition:
+    def _define(self, expression: Expression, key_phrases: KeyPhrases | None) -> Definition:
         staff, replies = self._staff, self._replies
         said = {term: self._variants[term] for term in sorted(expression.terms())}
-        waits = ReplyWaits(replies)
         return Definition(
-            expression, said, staff.model, staff.source, replies, waits, widens_beam=False
+            *(expression, said, staff.model, staff.source, replies, ReplyWaits(replies)),
+            widens_beam=False,
+            key_phrases=key_phrases,
         )

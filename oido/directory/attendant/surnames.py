@@ -16,11 +16,11 @@ from oido.decoder.grammar.expression import (
 )
 from oido.decoder.lexicon.letters import without_accents
 from oido.decoder.lexicon.terms import FILLER, Term
+from oido.directory.attendant.letters import LETTER, ways_to_say
 from oido.directory.people import Person
 from oido.directory.roster import Roster
 from oido.languages.tables import Letters
 
-LETTER = "letter"
 _LEAST_LETTERS, _MOST_LETTERS = 3, 20
 _LETTERS_IN_ALL = 80_000  # which leaves a grammar room for the requests
 _KEYS = str.maketrans(ascii_lowercase, "22233344455566677778889999")
@@ -52,7 +52,7 @@ class Surnames:
         """Any surname, or its first few letters."""
 
         def run(letters: str) -> Expression:
-            one = choice(say(_letter(letters[0], name)) for name in _names(letters[0], spelling))
+            one = choice(map(say, ways_to_say(letters[0], spelling)))
             if len(letters) != 2 or not spelling.double:
                 return sequence([one] * len(letters))
             double = say(Term(letters[0], LETTER, spelling.double))
@@ -62,9 +62,7 @@ class Surnames:
         runs = [[*("".join(same) for _, same in groupby(s))] for s in self._spelt]
         said = {letters: run(letters) for letters in {r for own in runs for r in own}}
         # In a very long list, only the start of a surname is told apart.
-        further = (
-            _letter(c, _names(c, spelling)[0])._replace(role=FILLER) for c in ascii_lowercase
-        )
+        further = (ways_to_say(c, spelling)[0]._replace(role=FILLER) for c in ascii_lowercase)
         any_more = common(optional(repeat(choice(map(say, further)))))
         whole, cut = [], []
         for own, is_cut in dict.fromkeys((tuple(own[:most]), len(own) > most) for own in runs):
@@ -80,16 +78,6 @@ class Surnames:
     def _starting_with(self, start: str) -> list[str]:
         later = range(bisect_left(self._in_order, start), len(self._in_order))
         return list(takewhile(lambda s: s.startswith(start), (self._in_order[i] for i in later)))
-
-
-def _names(letter: str, spelling: Letters) -> list[str]:
-    return spelling.names.get(letter, [letter])
-
-
-def _letter(letter: str, name: str) -> Term:
-    if name.startswith("/"):
-        return Term(letter, LETTER, phones=tuple(name.strip("/").split()))
-    return Term(letter, LETTER, name)
 
 
 def _letters_of(name: str) -> str:

@@ -40,7 +40,7 @@ class WordContext:
         earlier, later = {f[:at] for f, at in places}, {f[at + 1 :] for f, at in places}
         unknown = [(), *(s.units for s in model.pronounce([UNKNOWN_WORDS], {})[UNKNOWN_WORDS])]
         chat = [self._phrases(f"-,{wording.greetings}"), unknown]
-        last = [self._phrases(f"-,{wording.titles}"), _any_of(earlier, roster.variants)]
+        last = [self._phrases(f"-,{wording.any_title}"), _any_of(earlier, roster.variants)]
         self._leads = [
             Chain([*chat, *map(self._phrases, row), *last], model.pauses()).hmm
             for row in ((), *wording.openings)

@@ -4,21 +4,25 @@ from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.decoder.lexicon.pronouncer import in_other_accents
 from oido.decoder.lexicon.terms import Term
+from oido.dialogue import answers
 from oido.directory.learning.sounds import distance, phones_of
 from oido.directory.name_words import plain
 from oido.directory.roster import Roster
 
+_DECISIVE = answers.YES, answers.NO, answers.THANKS, answers.OPERATOR
 _LEAST_PHONES = 4  # shorter words all differ by a sound or two, so only the same sound counts
 
 
 def sounds_too_like(word: str, phones: Pronunciation, roster: Roster, model: Model) -> list[str]:
     """Return the other words that are within one sound of it, and were not so near before."""
     language = roster.language
-    phrases = ", ".join([language.requests.cancel, *language.answers.phrases.values()])
+    wording = language.answers.phrases
+    phrases = [language.requests.cancel, *(wording.get(kind, "") for kind in _DECISIVE)]
+    lone = (phrase.strip() for phrase in ",".join(phrases).split(","))
     commands = {
         *language.numbers.values,
         *language.numbers.exact,
-        *phrases.replace(",", " ").split(),
+        *filter(str.isalpha, lone),
     }
     others = model.pronounce([*map(Term, sorted(commands))], {})
     others |= {term: roster.usual(term) for term in roster.variants}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from oido.decoder.lexicon.letters import without_accents
 from oido.directory.lists.columns import Columns
+from oido.directory.lists.extras import Extras
 from oido.directory.lists.headings import NAME_KINDS
 from oido.directory.lists.status import Statuses, without_remark
 from oido.directory.lists.tables import Table
@@ -86,7 +87,7 @@ def find_deputies(staff: StaffList) -> None:
 
 class _Reader:
     def __init__(self, table: Table, columns: Columns) -> None:
-        places = columns.places
+        places, self._extras = columns.places, Extras(table, columns)
         self._places = {kind: own for kind, own in places.items() if kind != "status"}
         numbers = map(read_number, table.column(places["extension"][0]))
         self._lengths = {len(number.digits) for number in numbers if number and number.internal}
@@ -134,6 +135,8 @@ class _Reader:
             {role: row[role] for role in _DEPUTIES if not _BLANK.fullmatch(row.get(role, ""))},
             line,
             "" if _BLANK.fullmatch(department := row.get("department", "")) else department,
+            self._extras.titles(cells),
+            self._extras.mobile(cells),
         )
 
     def extension(self, cells: list[str], name: str) -> str:

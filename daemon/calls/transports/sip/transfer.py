@@ -23,7 +23,7 @@ def number_for(transfer: Transfer, task: Task) -> str | None:
         or transfer.extension in task.office.extensions
         or transfer.extension == task.settings.operator
     )
-    return transfer.extension if is_allowed else None
+    return (transfer.number or transfer.extension) if is_allowed else None
 
 
 async def refer(

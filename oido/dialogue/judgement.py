@@ -1,0 +1,51 @@
+"""What a result is worth to a dialogue: a number to dial, a name to offer, or nothing."""
+
+from dataclasses import replace
+
+from oido.dialogue.moves import Parties
+from oido.events import FREE_SPEECH, SURE_CONFIDENCE, Result
+from oido.languages import DEFAULT_LANGUAGE, numbers_of
+
+NOISES = "interrupted", "no_match"
+NOT_UNDERSTOOD = "low_confidence", "incomplete", "too_long"
+# The confidence at which a rejected name is still offered. A wrong offer costs the caller about as
+# much as "please repeat", so it is low; but the first thing said is often no name at all.
+_WORTH_ASKING, _WORTH_ASKING_AFTER_A_MISS = 0.1, 0.05
+_WORTH_ASKING_WHICH = 0.2  # a longer question, and of less use if it is wrong
+_SHORTEST_NAME_S = 0.35
+
+
+def may_dial(result: Result, sure: float) -> bool:
+    """Return whether to dial the one party that is left of a result."""
+    if result.reason == "ambiguous":  # that may hide a rule which always asks
+        return replace(result, accepted=True, rule=None).is_sure(max(sure, SURE_CONFIDENCE))
+    return result.is_sure(sure)
+
+
+def is_worth_asking(result: Result, parties: Parties, has_missed: bool) -> bool:
+    """Return whether to offer the name that was heard, although the result was rejected."""
+    if result.reason != "low_confidence" or result.rule == FREE_SPEECH:
+        return False
+    least = _WORTH_ASKING_AFTER_A_MISS if has_missed else _WORTH_ASKING
+    return result.confidence >= (least if len(parties) == 1 else _WORTH_ASKING_WHICH)
+
+
+def is_hesitation(result: Result) -> bool:
+    """Return whether it is the start of a request in known words, as "I'm looking for" is."""
+    return result.rule == "incomplete" and len(result.words) > 1
+
+
+def is_surely_unlisted(result: Result) -> bool:
+    """Return whether to say so. A name that is less than sure may be a listed one, misheard."""
+    numbers = numbers_of(result.language or DEFAULT_LANGUAGE)
+    is_number = any(map(numbers.is_word, result.text.split()[-1:]))
+    return result.reason == "unlisted" and (is_number or result.confidence >= SURE_CONFIDENCE)
+
+
+def is_a_click(result: Result) -> bool:
+    """A knock or a breath can pass for a short name, though a very unlikely one."""
+    if result.reason not in NOT_UNDERSTOOD or result.confidence >= _WORTH_ASKING_AFTER_A_MISS:
+        return False
+    if result.rule == FREE_SPEECH:  # its one short word is not all that was said
+        return False
+    return bool(result.words) and result.words[-1].end - result.words[0].start < _SHORTEST_NAME_S
