@@ -62,7 +62,7 @@ bench: corpus .venv/extra-bench .venv/extra-console
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py $(CORPUS)/dev --write || exit; done
 
 bench-voice: voice .venv/extra-bench .venv/extra-train
-	$(BIN)/pip install --quiet transformers
+	$(BIN)/pip install --quiet faster-whisper transformers
 	$(BIN)/python benchmarks/voices.py $(CORPUS)/dev --write
 
 classics: corpus .venv/extra-bench

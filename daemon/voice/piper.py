@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import threading
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from oido.daemon.voice import piper_process
 from oido.daemon.voice.phonemes import Alphabet
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, resample
-from oido.errors import OidoError, ResourceError
+from oido.errors import OidoError, ResourceError, require
 
 _LOADING_S, _TIMEOUT_S, _TIMEOUT_PER_LETTER_S = 20.0, 5.0, 0.1
 
@@ -23,8 +22,7 @@ class Piper:
         for needed in (path, settings := Path(f"{path}.json")):
             if not needed.is_file():
                 raise OidoError(f"{needed}: no such file; a Piper voice is an .onnx and its .json")
-        if not find_spec("piper"):
-            raise OidoError("a Piper voice needs: pip install 'oido[piper]'")
+        require("piper", "piper")
         try:
             accent = json.loads(settings.read_bytes())["espeak"]["voice"].lower()
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as cause:

@@ -4,22 +4,26 @@ import json
 import os
 import shutil
 import signal
+import socket
 import sys
 import time
 from pathlib import Path
 from unittest import mock
 
 import pytest
-from support import assert_one_message, oido
+from audiosocket import HANG_UP, hello, keys
+from support import STAFF, assert_one_message, oido, until
 
 from oido import OidoError
 from oido.cli.main import main
+from oido.clients import Control, Subscriber
 from oido.daemon.voice import cache, piper
 from oido.daemon.voice.phonemes import as_spoken
 from oido.daemon.voice.speaker import Speaker
 from oido.daemon.voice.voice import open_voice
 from oido.dialogue.parties import Party
 from oido.dialogue.prompts import Words
+from oido.events import Call
 
 NAME = "en_US-ljspeech-medium"
 RUNTIME = """
@@ -39,10 +43,10 @@ class PiperVoice(SynthesisConfig):
     def synthesize(self, text, _):
         with open(self.session + ".said", "a") as log:
             print(os.getpid(), text, file=log)
-        hum = array("f", [0.5, 0.5, -0.5, -0.5] * 6000)
+        hum = array("f", [0.5, 0.5, -0.5, -0.5] * 1000)
         yield SynthesisConfig(audio_float_array=SynthesisConfig(astype=lambda _: hum))
 """
-HUM_SAMPLES = 24_320
+HUM_SAMPLES = 4320
 ANA, BOB = Party("1", "Ana"), Party("2", "Bob")
 
 
@@ -112,7 +116,7 @@ def test_espeak_stands_in_for_a_hung_child_which_is_then_replaced(weights, monke
     monkeypatch.setattr(piper, "_TIMEOUT_S", 1.5)
     voice = speaker()
     os.kill(int(said(weights)[0][0]), signal.SIGSTOP)
-    assert 0 < len(voice.sound_of(ANA).result()) < HUM_SAMPLES
+    assert len(voice.sound_of(ANA).result()) not in (0, HUM_SAMPLES)
     assert "too slow" in voice.voice.fault
     voice.wait_until_idle()
     voice.sound_of(ANA)
@@ -120,6 +124,33 @@ def test_espeak_stands_in_for_a_hung_child_which_is_then_replaced(weights, monke
     assert len(voice.sound_of(ANA).result()) == HUM_SAMPLES
     voice.sound_of(BOB).result()
     assert voice.voice.fault is None
+
+
+def test_a_daemon_keeps_one_child_and_neither_callers_nor_its_end_wait_for_it(weights, spawn):
+    options = "--directory", STAFF, "--attendant", "--audiosocket", "127.0.0.1:0"
+    daemon = spawn("serve", *options, ready="listening")
+    for _ in range(2):
+        daemon.send_signal(signal.SIGHUP)
+        while b"reloaded" not in daemon.stderr.readline():
+            pass
+    (child,) = {int(pid) for pid, _ in said(weights)}
+    os.kill(child, signal.SIGSTOP)
+    address = "127.0.0.1", int(daemon.greeting.split(":")[-1])
+    silent_frames = longest = 0
+    with Subscriber() as events, socket.create_connection(address, 20) as line:
+        line.sendall(hello(1) + keys("204"))
+        with line.makefile("rb") as incoming:
+            while incoming.read(3) != HANG_UP:
+                longest = max(longest, silent_frames)
+                silent_frames = 0 if any(incoming.read(320)) else silent_frames + 1
+        call = until(Call, events)[-1]
+    assert (call.outcome, call.extension) == ("connected", "204")
+    assert longest * 0.02 <= 1.5
+    assert "voice fails" in Control().request("status")["fault"]
+    daemon.terminate()
+    assert daemon.wait(3) == 0
+    with pytest.raises(ProcessLookupError):
+        os.kill(child, 0)
 
 
 def test_a_child_that_was_killed_is_started_again(weights):
