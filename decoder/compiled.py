@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Self
@@ -17,6 +18,7 @@ from oido.decoder.grammar.expression import MAX_GRAMMAR_BYTES, Expression, Limit
 from oido.decoder.grammar.meaning import Interpreter
 from oido.decoder.grammar.notation import parse_grammar, sentence_list
 from oido.decoder.grammar.tags import TagInterpreter
+from oido.decoder.grammar.values import with_decoys
 from oido.decoder.grammar.word_graph import Node, build_word_graph
 from oido.decoder.lexicon.dictionary import Dictionary, read_dictionary
 from oido.decoder.lexicon.terms import NAME, UNKNOWN, Spoken, Term
@@ -264,5 +266,7 @@ def _texts(texts: Iterable[str], wanted: str) -> list[str]:
 def _define(
     expression: Expression, model: Model, dictionary: PathLike | None, source: str
 ) -> Definition:
-    pronunciations = model.pronounce(sorted(expression.terms()), open_dictionary(dictionary))
+    pronounce = partial(model.pronounce, dictionary=open_dictionary(dictionary))
+    expression = with_decoys(expression, model.language_code, lambda t: bool(pronounce([t])[t]))
+    pronunciations = pronounce(sorted(expression.terms()))
     return Definition(expression, pronunciations, model, source)

@@ -1,7 +1,7 @@
 """A grammar as a tree, whatever notation it was written in."""
 
 from collections.abc import Callable, Container, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from oido.decoder.grammar.meaning import Meaning, Sentence
@@ -82,6 +82,18 @@ class Expression:
                 if part not in seen:
                     seen.add(part)
                     waiting.append(part)
+
+    def replacing(self, old: "Expression", new: "Expression") -> "Expression":
+        """Return a copy that has `new` wherever this has the node `old`."""
+        copies = {old: new}
+
+        def copy_of(node: Expression) -> Expression:
+            if node not in copies:
+                parts = tuple(map(copy_of, node.parts))
+                copies[node] = node if parts == node.parts else replace(node, parts=parts)
+            return copies[node]
+
+        return copy_of(self)
 
     def terms(self) -> set[Term]:
         return {node.term for node in self.nodes() if node.operator == "word"}

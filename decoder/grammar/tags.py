@@ -10,6 +10,7 @@ from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.lexicon.terms import Term
 
 KEYS = "keys"  # the role of a term whose text is keys that were pressed
+DECOY = "decoy"  # the role of a word that is listened for only so as to refuse its sentence
 INVALID_VALUE = "invalid_value"  # the reason for refusing the thirtieth of February
 
 
@@ -35,6 +36,8 @@ class TagInterpreter:
         if self._grammar is None:
             return Meaning()
         sentence = homophones[0]
+        if any(spoken.term.role == DECOY for spoken in sentence):
+            return Meaning(refusal=INVALID_VALUE)
         try:
             if isinstance(self._grammar.mark, Semantics):
                 return self._grammar.mark.interpret(sentence, self._skippable)

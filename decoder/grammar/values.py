@@ -27,12 +27,13 @@ from oido.decoder.grammar.expression import (
     Tag,
     choice,
     marked,
+    optional,
     repeat,
     sequence,
     word,
 )
 from oido.decoder.grammar.numbers import NumberRules, number_rule
-from oido.decoder.grammar.tags import Matcher
+from oido.decoder.grammar.tags import DECOY, Matcher
 from oido.decoder.lexicon.terms import Term
 from oido.languages import Language, language, languages
 
@@ -146,6 +147,20 @@ def built_in_rule(name: str, code: str) -> Expression | None:
     if (rule := _rules_of(language(code), False).rule(name)) is VOID:
         return None
     return marked(rule, Reading(name, partial(_read, code, name), _KINDS[name].keys))
+
+
+def with_decoys(grammar: Expression, code: str, can_say: Callable[[Term], bool]) -> Expression:
+    """Have oido.digits refuse a decimal, whose point would otherwise be taken for a digit."""
+    if code not in languages():
+        return grammar
+    digits = number_rule("digits", language(code).numbers)
+    if not digits or digits not in grammar.nodes():
+        return grammar
+    own = {term.text.casefold() for term in grammar.terms()}
+    points = _rules_of(language(code), False).rule("point").terms()
+    decoys = sorted(term._replace(role=DECOY) for term in points if term.text not in own)
+    decimals = sequence([choice(map(word, filter(can_say, decoys))), digits.parts[0]])
+    return grammar.replacing(digits, sequence([digits, optional(decimals)]))
 
 
 _rules_of = cache(_ValueRules)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from oido.decoder.compiled import Definition, Grammar, Pronunciations
+from oido.decoder.grammar.tags import DECOY
 from oido.decoder.grammar.word_graph import Node
 from oido.decoder.lexicon.terms import UNKNOWN, Term
 from oido.decoder.search.graph import Layout
@@ -106,4 +107,5 @@ class InspectedGrammar(Grammar):
     def _arcs(self, number: int) -> Iterator[tuple[Term, int, float]]:
         for source, owed in ((number, 0.0), *self.nodes[number].borrowed):
             for term, (target, cost) in self.nodes[source].arcs.items():
-                yield term, target, owed + cost
+                if term.role != DECOY:
+                    yield term, target, owed + cost

@@ -27,7 +27,7 @@ espeak-ng -v es-419+f2 -s 150 --stdout "buenos días, me comunica con Ana Garcí
 espeak-ng -v es+m3 -s 150 --stdout "soy Ana García" | save "soy ana garcia"
 espeak-ng -v es+m3 -s 150 --stdout "trescientos cuarenta y ocho" | save 348
 espeak-ng -v es+m3 -s 150 --stdout "uno dos tres cuatro cinco seis siete ocho zeta" | save nif
-for text in operator "call anna garcia" "in accounting"; do
+for text in "four two one seven point five" operator "call anna garcia" "in accounting"; do
     flite -voice rms -t "$text" -o /dev/stdout | save "$text"
 done
 flite -voice rms -t "M, I, L, L, E, R" -o /dev/stdout | save "m i l l e r"

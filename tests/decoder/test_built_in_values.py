@@ -183,3 +183,23 @@ def test_they_are_heard(english):
     grammar = Grammar("$oido.yes_no | $oido.digit_string", english)
     results = of(Result, hear(grammar, scene(0.5, "nine five three six", 2.0, "yes", 1.5)))
     assert [result.slots for result in results] == [{"digit_string": "9536"}, {"yes_no": True}]
+
+
+ABNF = "#ABNF 1.0; root $a; tag-format <semantics/1.0>; $a = $oido.digits {out = rules.digits};"
+
+
+@pytest.mark.parametrize(
+    ("text", "slots"),
+    [
+        ("( $oido.digits )", None),
+        ("public <a> = [account] <oido.digits> {account} [please];", None),
+        (ABNF, None),
+        ("( $oido.digit_string )", None),
+        ("( $oido.decimal )", {"decimal": "4217.5"}),
+        ("( $oido.digits [ point $oido.digits ] )", {"digits": "4217", "digits2": "5"}),
+    ],
+)
+def test_a_decimal_point_is_never_taken_for_a_digit(english, text, slots):
+    spoken = scene(0.5, "four two one seven point five", 2.0)
+    (result,) = of(Result, hear(Grammar(text, english), spoken))
+    assert (result.reason, result.slots) == ((None, slots) if slots else (REFUSED, {}))
