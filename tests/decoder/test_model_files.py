@@ -79,7 +79,7 @@ def test_any_array_missing_or_of_the_wrong_shape_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda header: header.update(format=3), "needs a later release"),
+        (lambda header: header.update(format=4), "needs a later release"),
         (lambda header: header["front_end"].update(window_samples=10**6), "out of range"),
         (lambda header: header["front_end"].update(hop_samples=80.5), "out of range"),
         (lambda header: header["phones"]["trees"].update(sil=[10**6]), "numbered"),
