@@ -12,7 +12,8 @@ from support import allows, cost_in, graph_of, hear, of, said, scene
 from oido import GrammarError, models
 from oido.decoder import Grammar
 from oido.decoder.acoustic.model import TracedWord
-from oido.decoder.confidence.verdict import Path, _ranked
+from oido.decoder.confidence.ranking import choose
+from oido.decoder.confidence.verdict import Path
 from oido.decoder.grammar.checks import CheckInterpreter, luhn_fits, nif_fits
 from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.grammar.tags import TagInterpreter
@@ -190,7 +191,7 @@ def test_check_symbols():
 
 
 @pytest.mark.parametrize(("gap", "chosen"), [(1, "12345678Z"), (50, "12345679Z")])
-def test_the_first_sentence_that_fits_is_taken_if_it_is_near(gap, chosen):
+def test_the_first_sentence_that_fits_is_taken_if_it_is_near(spanish, gap, chosen):
     paths = [
         Path(gap * rank, [TracedWord(Spoken(Term(c), c, (c,)), 0, 1) for c in code])
         for rank, code in enumerate(["12345679Z", "12345673Z", "12345678Z"])
@@ -198,7 +199,7 @@ def test_the_first_sentence_that_fits_is_taken_if_it_is_near(gap, chosen):
     interpreter = CheckInterpreter(
         "nif", TagInterpreter(parse_grammar("a", "", ""), ()), numbers_of("es")
     )
-    _, path, meaning = _ranked(paths, interpreter)[0]
+    path, meaning, *_ = choose(paths, paths[0], interpreter, Grammar("a", spanish).space)
     assert ("".join(path.outputs()), meaning.invalid) == (chosen, gap == 50)
 
 
