@@ -12,6 +12,7 @@ from oido.errors import EndpointError
 from oido.keys import Keys, read_key
 
 Socket = zmq.Socket[bytes]
+_FIRST_BUFFER_BYTES = 1024
 
 
 def runtime_folder() -> Path:
@@ -66,7 +67,8 @@ def endpoint_error(action: str, endpoint: str, cause: zmq.ZMQError) -> EndpointE
 
 
 def pack(content: dict[str, Any]) -> bytes:
-    return bytes(msgpack.packb(content))
+    # The usual buffer of 256 kB would be the first thing to fail when memory is short.
+    return bytes(msgpack.packb(content, buf_size=_FIRST_BUFFER_BYTES))
 
 
 def unpack(data: bytes) -> dict[str, Any]:

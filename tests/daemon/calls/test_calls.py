@@ -6,8 +6,11 @@ import io
 import json
 import re
 import resource
+import signal
 import socket
+import subprocess
 import time
+import tracemalloc
 import uuid
 from functools import partial
 from pathlib import Path
@@ -36,6 +39,7 @@ from oido.daemon.calls.wyoming import WyomingClient
 from oido.daemon.task import Task
 from oido.dialogue.flow import HangUp, Transfer
 from oido.events import Result, Speech
+from oido.wire import pack
 
 
 @pytest.fixture
@@ -302,6 +306,31 @@ def test_out_of_descriptors_calls_are_refused_and_the_daemon_goes_on(spawn, left
     with socket.create_connection(address, 20) as line:
         line.sendall(hello(2) + keys("2041#"))
         assert line.recv(9) == HANG_UP
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+def test_with_no_memory_left_a_reload_is_refused_and_the_daemon_goes_on(spawn):
+    daemon = spawn("serve", "--audiosocket", "127.0.0.1:0", "--agi", "127.0.0.1:0", ready="listen")
+    address = "127.0.0.1", int(re.search(r"AudioSocket at [\d.]+:(\d+)", daemon.greeting)[1])
+    pages = int(Path(f"/proc/{daemon.pid}/statm").read_text().split()[0])
+    usual = resource.prlimit(daemon.pid, resource.RLIMIT_AS)
+    resource.prlimit(daemon.pid, resource.RLIMIT_AS, (pages * resource.getpagesize(), usual[1]))
+    daemon.send_signal(signal.SIGHUP)
+    assert b"not reloaded" in daemon.stderr.readline()
+    with pytest.raises(subprocess.TimeoutExpired):
+        daemon.wait(1.2)  # a status is due
+    resource.prlimit(daemon.pid, resource.RLIMIT_AS, usual)
+    with socket.create_connection(address, 20) as line:
+        line.sendall(hello(2) + keys("2041#"))
+        assert line.recv(9) == HANG_UP
+
+
+def test_an_event_can_be_sent_with_little_memory():
+    tracemalloc.start()
+    pack({"state": "listening"})
+    _, peak_bytes = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak_bytes < 16_000
 
 
 def test_wyoming_with_its_own_client(ports):
