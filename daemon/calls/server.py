@@ -29,6 +29,7 @@ _READ_BYTES = 16_384  # a second of a call, so that one that floods only takes i
 _WARNING_INTERVAL_S = 10.0
 # Calls leave these to the rest: libzmq aborts the process if it cannot accept a client.
 _RESERVED_DESCRIPTORS, _MOST_RESERVED_SHARE = 32, 0.25
+_DESCRIPTORS_PER_HELD_CALL = 3  # its own, its program's open request, and the one that is closing
 
 _log = logging.getLogger("oido")
 
@@ -153,7 +154,7 @@ class CallServer:
             self._warn(f"refused {host}: it is not among the allowed addresses")
         elif sum(kind is factory for _, kind in self._open.values()) >= limit:
             self._warn(f"refused {host}: past the limit of {limit} calls")
-        elif _is_reserved(peer.fileno()):
+        elif _is_reserved(peer.fileno(), len(self._open) if task.programs else 0):
             self._warn(f"refused {host}: too few descriptors are left")
         else:
             peer.setblocking(False)
@@ -247,7 +248,9 @@ class CallServer:
             _log.warning("%s", message)
 
 
-def _is_reserved(descriptor: int) -> bool:
+def _is_reserved(descriptor: int, held_calls: int) -> bool:
     """A new descriptor is the lowest that is free, so a high one shows that few are left."""
     limit, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
-    return 0 < limit <= descriptor + min(_RESERVED_DESCRIPTORS, _MOST_RESERVED_SHARE * limit)
+    reserved = min(_RESERVED_DESCRIPTORS, _MOST_RESERVED_SHARE * limit)
+    needed = max(descriptor, reserved + _DESCRIPTORS_PER_HELD_CALL * held_calls)
+    return 0 < limit <= needed + reserved
