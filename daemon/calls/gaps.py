@@ -59,8 +59,8 @@ def may_be_a_start(result: Result, expected: Expectation) -> bool:
     return len(name) > 1 and name[0] in words and name[-1] not in words
 
 
-def doubted(result: Result) -> Result:
+def doubted(result: Result, rule: str = AUDIO_GAP) -> Result:
     """Return the result as one that must be confirmed."""
     result = replace(result, confidence=min(result.confidence, _UNSURE_CONFIDENCE))
     is_undoubted = result.accepted and result.rule in (None, UNSURE)
-    return replace(result, decision=CONFIRM, rule=AUDIO_GAP) if is_undoubted else result
+    return replace(result, decision=CONFIRM, rule=rule) if is_undoubted else result

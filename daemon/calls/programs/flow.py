@@ -7,12 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from oido.daemon.calls.gaps import doubted
 from oido.daemon.calls.leg import Leg
 from oido.daemon.calls.programs.questions import Question
 from oido.daemon.calls.programs.resources import ProgramResources
 from oido.daemon.calls.session import Session
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
+from oido.dialogue.answers import VOICEMAIL
 from oido.dialogue.flow import (
     HUNG_UP,
     Actions,
@@ -33,6 +35,7 @@ LONGEST_IDLE_S = 15.0  # of a caller in silence, while a program that is alive a
 _LONGEST_CALL_S = 3600.0
 _LONGEST_TURN_S = 25.0
 _AFTER_NOISE_S = 2.0
+CONTINUED = "continued"  # the rule of a result that may be the rest of the last question's answer
 _IDLE = Listen(timeout_s=LONGEST_IDLE_S, takes="nothing")
 
 Reply = Callable[[dict[str, Any]], None]
@@ -132,6 +135,8 @@ class ProgramFlow(Flow):
         result = turn.result
         if turn.is_dtmf and (text := self.question.keys.get(result.text.replace(" ", ""))):
             result = replace(result, text=text) if result.accepted else result
+        if turn.continues:
+            result = doubted(result, CONTINUED)
         if turn.is_dtmf or result.reason not in NOISES:
             self.turns += 1
             return self.finish(self._content_of(result))
@@ -159,10 +164,10 @@ class ProgramFlow(Flow):
         if transfer.status != "operator":
             self.reason = "released"
             return self.give_up()
-        voicemail = self.task.office.voicemail_of(transfer.extension)
-        if voicemail and transfer.extension == self.operator:
-            return [Transfer(voicemail, status="operator", any_number=True)]
-        return [self._own_prompt("failed"), HangUp(HUNG_UP)]
+        number = self.task.office.voicemail_of(transfer.extension)
+        if number and not transfer.target:
+            return [transfer._replace(target=VOICEMAIL, number=number)]
+        return [self._own_prompt("nobody")._replace(kind="goodbye"), HangUp(HUNG_UP)]
 
     def on_end(self, as_asked: bool) -> None:
         if self._ending and as_asked:

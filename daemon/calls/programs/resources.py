@@ -54,7 +54,7 @@ def open_speaker(task: Task, prompts: Prompts) -> Speaker:
     labels = {words.label for words in prompts.fixed_words()}
     recordings = find_recordings(settings.recordings, labels) if settings.recordings else {}
     speaker = Speaker(open_voice(settings.voice, language), language, lambda *_: (), recordings)
-    speaker.prepare([w for w in prompts.fixed_words() if w.label in ("operator", "failed")])
+    speaker.prepare([w for w in prompts.fixed_words() if w.label in ("operator", "nobody")])
     return speaker
 
 

@@ -4,6 +4,7 @@ import re
 import shutil
 import socket
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -134,6 +135,29 @@ def test_a_real_recording_reaches_the_right_phone(asterisk, daemon, corpus):
         asterisk.start("attendant.conf", ports, [2.5, jarvis, 3.0, said("yes")])
         assert asterisk.rung() == ["2000"]
         assert until(Call, events)[-1].outcome == "connected"
+
+
+PROGRAM = """
+from oido.clients import answer_calls
+
+def line(call):
+    number = call.ask("Number?", grammar="( $oido.digits )").slots["digits"]
+    call.hang_up() if number == "1" else call.transfer(number)
+
+answer_calls(line)
+"""
+
+
+@pytest.mark.parametrize(("pressed", "phones"), [("41792638#", ["41792638"]), ("1#", [])])
+def test_a_program_puts_a_caller_through_or_hangs_up(asterisk, daemon, pressed, phones):
+    with subprocess.Popen([sys.executable, "-c", PROGRAM]) as program, Subscriber() as events:
+        try:
+            asterisk.start("attendant.conf", daemon("--app"), [1.5, pressed])
+            assert until(Call, events)[-1].reason is None
+            time.sleep(1)  # in which the operator must not ring
+            assert asterisk.rung(len(phones)) == phones
+        finally:
+            program.kill()
 
 
 @pytest.mark.parametrize("dialplan", ["attendant.conf", "extensions.conf"])

@@ -1,22 +1,29 @@
 """Programs in their own processes, on a daemon's real sockets, and `oido try`."""
 
+import importlib.util
 import re
+import resource
+import select
+import shutil
 import socket
 import subprocess
 import sys
+import threading
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 from audiosocket import HANG_UP, frame, hello, keys
+from sip_caller import SipCaller, encode
 from support import AUDIO, ROOT, assert_one_message, oido, pcm, until
 
 from oido.clients import Control, Subscriber
-from oido.dsp.resample import RATE_HZ
 from oido.errors import OidoError
-from oido.events import Call, Prompt
+from oido.events import Call, Prompt, Ring
 from oido.training.corpus.audio_cache import load_audio
 
+HAS_SIP = importlib.util.find_spec("baresip") and shutil.which("ffmpeg")
 METER = ROOT / "examples" / "meter.py"
 PROGRAM = """
 import sys
@@ -41,8 +48,10 @@ answer_calls(line)
 class Exchange:
     def __init__(self, spawn):
         ports = "--audiosocket", "127.0.0.1:0", "--agi", "127.0.0.1:0"
+        ports += ("--sip", "127.0.0.1:0") if HAS_SIP else ()
         self.daemon = spawn("serve", "--app", "--operator", "9", *ports, ready="listening")
-        self.port, self.agi = map(int, re.findall(r"at [\d.]+:(\d+)", self.daemon.greeting))
+        ports = {n: int(p) for n, p in re.findall(r"(\w+) at [\d.]+:(\d+)", self.daemon.greeting)}
+        self.port, self.agi, self.sip = ports["AudioSocket"], ports["AGI"], ports.get("SIP")
         self.programs = []
 
     def run(self, *arguments):
@@ -57,7 +66,7 @@ class Exchange:
         return self.programs[-1]
 
     def ring(self, number, answers):
-        """Interrupt each question with keys, 16-bit audio or a function. Return the ending."""
+        """Interrupt each question with keys, samples or a function. Return the ending."""
         stream, answers, speech, due = str(uuid.UUID(int=number)), iter(answers), b"", 0
         address = "127.0.0.1", self.port
         with Subscriber() as events, socket.create_connection(address, 30) as line:
@@ -71,16 +80,38 @@ class Exchange:
                         due = 30  # frames
                 if (due := due - 1) == 0:
                     if callable(answer := next(answers)):
-                        answer(line)
+                        answer()
                     elif isinstance(answer, str):
                         line.sendall(keys(answer))
                     else:
-                        speech = answer
+                        speech = pcm(answer)
                 line.sendall(frame(0x10, speech[:320].ljust(320, b"\0")))
                 speech = speech[320:]
             incoming.close()
             ended = ended or until(Call, events, stream=stream)[-1]
         return ended.outcome, ended.reason, self.extension_of(stream)
+
+    def ring_by_sip(self, answers):
+        answers = [a if callable(a) or isinstance(a, str) else encode(a, "PCMU") for a in answers]
+        with Subscriber() as events, SipCaller(self.sip, number="5550100") as caller:
+            stream = until(Ring, events, caller="5550100")[-1].stream
+            for answer in answers:
+                until(Prompt, events, stream=stream)
+                caller.say(bytes([0xFF]) * 4800)  # silence
+                if callable(answer):
+                    answer()
+                else:
+                    (caller.press if isinstance(answer, str) else caller.say)(answer)
+            ended = until(Call, events, stream=stream)[-1]
+            assert caller.has_ended.wait(20)
+        return ended.outcome, ended.reason, "".join(re.findall(r":(\d+)@", str(caller.referred_to)))
+
+    def ring_both(self, by_audiosocket, by_sip):
+        if not HAS_SIP:
+            pytest.skip("needs the sip extra and ffmpeg")
+        with ThreadPoolExecutor(1) as other:
+            sip = other.submit(self.ring_by_sip, by_sip)
+            return [self.ring(1, by_audiosocket), sip.result()]
 
     def extension_of(self, stream):
         with socket.create_connection(("127.0.0.1", self.agi), 20) as agi:
@@ -120,14 +151,33 @@ def test_one_program_holds_many_calls_and_each_ends_in_its_own_way(exchange):
 def test_the_meter_line_killed_in_mid_call_strands_nobody(exchange):
     assert len(METER.read_text().splitlines()) < 40
     program = exchange.run(METER)
-    assert exchange.ring(1, [lambda _: program.kill()]) == ("operator", "program_lost", "9")
+    both = threading.Barrier(2, program.kill, timeout=20)
+    endings = exchange.ring_both([both.wait], [both.wait])
+    assert endings == [("operator", "program_lost", "9")] * 2
 
 
 def test_the_meter_line_takes_real_speech(exchange, corpus):
     folder, program = corpus / "dev" / "en-strings" / "an4", exchange.run(METER)
-    account, reading = (pcm(load_audio(folder / f"0000{n}.flac", RATE_HZ)) for n in (0, 1))
-    assert exchange.ring(1, [account, "1", reading, "1"]) == ("hung_up", None, "")
-    assert program.stdout.readline() == "2684418,15133\n"
+    first, second = (load_audio(folder / f"0000{n}.flac") for n in (0, 1))
+    endings = exchange.ring_both([first, "1", second, "1"], [second, "1", first, "1"])
+    assert endings == [("hung_up", None, "")] * 2
+    assert {program.stdout.readline() for _ in endings} == {"2684418,15133\n", "15133,2684418\n"}
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+def test_calls_leave_descriptors_for_their_programs(exchange):
+    exchange.run("-c", PROGRAM)
+    resource.prlimit(exchange.daemon.pid, resource.RLIMIT_NOFILE, (128, 128))
+    with ExitStack() as stack, Subscriber() as events:
+        address = "127.0.0.1", exchange.port
+        lines = [stack.enter_context(socket.create_connection(address, 20)) for _ in range(100)]
+        assert lines[-1].recv(9) == b""
+        taken = [line for line in lines if not select.select([line], [], [], 0)[0]]
+        for number, line in enumerate(taken):
+            line.sendall(hello(number))
+        for _ in taken:
+            until(Prompt, events, text="Number?")
+    assert len(taken) > 10
 
 
 def test_a_program_is_tried_with_words_keys_a_recording_and_silence():

@@ -204,6 +204,26 @@ def test_a_question_has_its_own_waits(waits, digits):
     assert call.heard() == {"digits": digits}
 
 
+def test_the_rest_of_one_answer_is_not_sure_as_the_next():
+    call = Held()
+    call.ask()
+    call.say(2.0, "four one two")
+    assert call.heard() == {"digits": "412"}
+    call.ask()
+    call.say(0.2, "nine five three six")
+    result = call.reply()["result"]
+    assert (result["rule"], result["confidence"] < 0.95) == ("continued", True)
+
+
+def test_a_number_that_late_frames_may_have_cut_is_not_sure():
+    call = Held()
+    call.ask()
+    call.say(2.0, "four one two", 0.1)
+    while not call.replies:
+        call.session.tick(0.02)
+    assert call.reply()["result"]["rule"] == "audio_gap"
+
+
 def test_a_spoken_code_is_checked_only_where_that_is_asked_for():
     call = Held()
     for options, heard in [({"check": "luhn"}, "check_failed"), ({}, {"digits": "412"})]:
@@ -311,6 +331,18 @@ def test_a_transfer_that_fails_after_the_program_has_left_goes_to_the_operator()
     call.until(lambda: call.session.transfer)
     call.session.end_transfer()
     assert call.end()[:2] == (OPERATOR, "operator")
+
+
+def test_with_no_program_and_no_operator_a_caller_gets_voicemail_or_an_apology(tmp_path):
+    (office := tmp_path / "office.toml").write_text('voicemail = "*{extension}"')
+    call, tried = Held(SIP, takes=False, directory=STAFF, office=office), []
+    for _ in range(2):
+        call.until(lambda: call.session.transfer)
+        tried.append(call.session.transfer.number or call.session.transfer.extension)
+        call.session.end_transfer("no_answer")
+    assert tried == ["9", "*9"]
+    assert call.end() == (HangUp(HUNG_UP), "hung_up", "no_program")
+    assert of(Prompt, call.events)[-1].kind == "goodbye"
 
 
 def test_the_attendant_takes_over_with_its_own_time():
