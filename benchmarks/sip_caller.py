@@ -26,6 +26,7 @@ FRAME_S, FRAME_BYTES = 0.02, 160
 # The payload type, libsndfile's or ffmpeg's name, and the sample rate.
 CODECS = {"PCMU": (0, "ULAW", 8000), "PCMA": (8, "ALAW", 8000), "G722": (9, "g722", 16_000)}
 _KEY_TYPE, _KEY_FRAMES, _KEY_ENDS = 101, 5, 3
+_SDP = "Content-Type: application/sdp\r\n"
 _ANSWER_S = 20.0
 
 
@@ -67,6 +68,7 @@ class SipCaller:
     """It is its own exchange, too: `on_refer` is what it does about a REFER.
 
     That is a status to refuse with, "ignore", "BYE" to accept and go, or "NOTIFY" and a status.
+    `on_ring` is the status with which any extension of it answers.
     """
 
     def __init__(
@@ -75,21 +77,24 @@ class SipCaller:
         codec: str = "PCMU",
         number: str = "5550100",
         on_refer: str = "NOTIFY 200",
+        on_ring: str = "404",
         host: str = HOST,
         loss: float = 0.0,
         jitter_s: float = 0.0,
         seed: int = 0,
     ) -> None:
         """Each packet is lost with the chance `loss`, or else delayed by up to `jitter_s`."""
-        self.on_refer, self.loss = on_refer, loss
+        self.on_refer, self.on_ring, self.loss = on_refer, on_ring, loss
+        self.is_bridged = False
         self.referred_to: list[str] = []
         self.requests: list[str] = []  # the methods of those that came within the call
         self.heard, self.keys_heard = bytearray(), ""
         self.has_ended = threading.Event()
         self._codec, self._host, self._to = codec, host, (HOST, port)
         self._jitter_s, self._chance = jitter_s, random.Random(seed)
-        self._sip, self._rtp = (socket.socket(type=socket.SOCK_DGRAM) for _ in range(2))
-        for each in (self._sip, self._rtp):
+        self._sockets = [socket.socket(type=socket.SOCK_DGRAM) for _ in range(3)]
+        self._sip, self._rtp, self._extensions_rtp = self._sockets
+        for each in self._sockets:
             each.bind((host, 0))
         self.address = f"{host}:{self._sip.getsockname()[1]}"
         self._from, self._call_id = f"<sip:{number}@{self.address}>;tag=1", uuid.uuid4().hex
@@ -112,15 +117,8 @@ class SipCaller:
 
     def invite(self, codec: str, direction: str = "sendrecv") -> int:
         """Start the call, or change it. Return the final status."""
-        kind, _ = CODECS[codec][0], _hiss(codec)
-        offer = (
-            f"v=0\r\no=- 1 {self._requests + 1} IN IP4 {self._host}\r\ns=-\r\n"
-            f"c=IN IP4 {self._host}\r\nt=0 0\r\n"
-            f"m=audio {self._rtp.getsockname()[1]} RTP/AVP {kind} {_KEY_TYPE}\r\n"
-            f"a=rtpmap:{kind} {codec}/8000\r\na=rtpmap:{_KEY_TYPE} telephone-event/8000\r\n"
-            f"a={direction}\r\n"
-        )
-        self._request("INVITE", "Content-Type: application/sdp\r\n", offer)
+        _hiss(codec)  # made now, and not when a packet is due
+        self._request("INVITE", _SDP, self._description(self._rtp, codec, direction))
         response = self._responses.get(timeout=_ANSWER_S)
         self._their_name, status = header(response, "To"), int(response.split()[1])
         if status == 200:
@@ -138,9 +136,18 @@ class SipCaller:
         self._frames.extend([b""] * round(seconds / FRAME_S))
 
     def press(self, keys: str) -> None:
+        """Not before the call has sound, since baresip drops what has come by then."""
+        while not (self.heard or self.has_ended.wait(FRAME_S)):
+            pass
         for key in keys:
             self._frames.extend((key, age) for age in range(_KEY_FRAMES + _KEY_ENDS))
             self.say(_hiss(self._codec)[: 5 * FRAME_BYTES])
+
+    def press_by_info(self, keys: str) -> None:
+        for key in keys:
+            kind = "Content-Type: application/dtmf-relay\r\n"
+            self._request("INFO", kind, f"Signal={key}\r\nDuration=100\r\n")
+            time.sleep(0.2)
 
     def wait_until_said(self) -> None:
         while self._frames and not self.has_ended.wait(FRAME_S):
@@ -151,8 +158,18 @@ class SipCaller:
             self._request("BYE")
             self.has_ended.set()
         self._thread.join()
-        self._sip.close()
-        self._rtp.close()
+        for each in self._sockets:
+            each.close()
+
+    def _description(self, rtp: socket.socket, codec: str, direction: str = "sendrecv") -> str:
+        kind = CODECS[codec][0]
+        return (
+            f"v=0\r\no=- 1 {self._requests + 1} IN IP4 {self._host}\r\ns=-\r\n"
+            f"c=IN IP4 {self._host}\r\nt=0 0\r\n"
+            f"m=audio {rtp.getsockname()[1]} RTP/AVP {kind} {_KEY_TYPE}\r\n"
+            f"a=rtpmap:{kind} {codec}/8000\r\na=rtpmap:{_KEY_TYPE} telephone-event/8000\r\n"
+            f"a={direction}\r\n"
+        )
 
     def _request(
         self, method: str, headers: str = "", body: str = "", is_new_transaction: bool = True
@@ -171,18 +188,22 @@ class SipCaller:
         rest = f"Contact: <sip:caller@{self.address}>\r\nContent-Length: {len(body)}\r\n\r\n{body}"
         self._sip.sendto((head + rest).encode(), self._to)
 
-    def _respond(self, request: str, status: str) -> None:
+    def _respond(self, request: str, status: str, description: str = "") -> None:
         names = "Via", "From", "To", "Call-ID", "CSeq"
         copied = "".join(f"{name}: {header(request, name)}\r\n" for name in names)
-        self._send(f"SIP/2.0 {status} Done\r\n{copied}")
+        if ";tag=" not in header(request, "To"):
+            copied = copied.replace("\r\nCall-ID", ";tag=2\r\nCall-ID")
+        self._send(f"SIP/2.0 {status} Done\r\n{copied}{description and _SDP}", description)
 
     def _on_message(self, message: str) -> None:
         method, second = message.split()[:2]
         if method != "SIP/2.0" and header(message, "Call-ID") == self._call_id:
             self.requests.append(method)
         if header(message, "Call-ID") != self._call_id:
-            if method == "INVITE":  # a bridge to an extension, of which there are none here
-                self._respond(message, "404")
+            if method == "INVITE":
+                self.is_bridged = self.on_ring == "200"
+                answer = self._description(self._extensions_rtp, "PCMU") * self.is_bridged
+                self._respond(message, self.on_ring, answer)
         elif method == "SIP/2.0":
             if header(message, "CSeq") == f"{self._requests} INVITE" and int(second) >= 200:
                 self._responses.put(message)

@@ -50,6 +50,17 @@ def eventually(find, what="it", timeout_s=40):
     return found
 
 
+def tone(hz, seconds):
+    return 0.1 * np.sin(2 * np.pi * hz * np.arange(seconds * 8000) / 8000)
+
+
+def ends_in_tone(audio, hz):
+    """Whether the last half second of 16-bit audio at 8 kHz is mostly of that pitch."""
+    last = np.frombuffer(audio[: len(audio) // 2 * 2][-8000:].rjust(8000, b"\0"), "<i2")
+    spectrum = np.abs(np.fft.rfft(last, 8000)) ** 2
+    return spectrum[hz - 20 : hz + 20].sum() > 0.5 * spectrum.sum()
+
+
 def _connected(port):
     with suppress(ConnectionRefusedError):
         return socket.create_connection(("127.0.0.1", port))
@@ -119,9 +130,9 @@ class Kamailio(Program):
 
 
 class Phone(Program):
-    """Debian's baresip. It sends `sound`, a WAV file, and saves what it hears."""
+    """Debian's baresip. It registers, sends `sound`, a WAV file, and saves what it hears."""
 
-    def __init__(self, account, sound, codec="g711", answers=True):
+    def __init__(self, exchange, user, sound, options="", codec="g711", answers=True):
         baresip = program("baresip")
         super().__init__()
         self.port, control, self._news = free_port(), free_port(), b""
@@ -136,10 +147,12 @@ class Phone(Program):
             f"module_path /usr/lib/baresip/modules\n{modules}"
         )
         mode = "auto" if answers else "manual"
-        (self.folder / "accounts").write_text(f"{account};answermode={mode}\n")
+        account = f"<sip:{user}@127.0.0.1:{exchange.port}>;regint=600;answermode={mode}{options}"
+        (self.folder / "accounts").write_text(f"{account}\n")
         self.run(baresip, "-4", "-f", self.folder)
         self._control = eventually(lambda: _connected(control), "baresip")
         self._control.setblocking(False)
+        eventually(lambda: f"registered {user}\n" in exchange.log, "its registration")
 
     def __exit__(self, *_):
         self._control.close()
@@ -160,10 +173,9 @@ class Phone(Program):
             time.sleep(0.3)
 
     def hears(self, hz):
-        """Whether the last half second that it has saved is a tone of that pitch."""
-        saved = b"".join(path.read_bytes() for path in self.folder.glob("*-dec.wav"))
-        spectrum = np.abs(np.fft.rfft(np.frombuffer(saved[-8000:], "<i2"), 8000)) ** 2
-        return spectrum[hz - 20 : hz + 20].sum() > 0.5 * spectrum.sum()
+        return ends_in_tone(
+            b"".join(path.read_bytes() for path in self.folder.glob("*-dec.wav")), hz
+        )
 
     def events(self, kind, peer=""):
         with suppress(BlockingIOError):
@@ -213,6 +225,8 @@ class Daemon(Program):
         self._events, self._read_at, self._lock = [], 0, threading.Lock()
 
     def __exit__(self, *_):
+        if self.process.poll() is None and "listening" in self.log:
+            self.events()
         shown = "time", "text", "confidence", "rule", "reason", "caller", "outcome"
         for topic, event in sorted(self._events, key=lambda pair: pair[1]["stream"]):
             if topic in ("prompt", "result", "call"):

@@ -96,6 +96,11 @@ class DigitCollector:
         """A key was pressed while none was taken. Digits that continue it will be refused."""
         self._missed_until_s = -math.inf if key == "#" else now_s + by.wait_s
 
+    def note_loss(self, by: Expectation, now_s: float) -> None:
+        """A key may have been lost. The number that it would be a part of will be refused."""
+        self._is_tail |= bool(self.digits)
+        self._missed_until_s = now_s + by.wait_s
+
     def forget_taken(self) -> None:
         """Further digits answer another question."""
         self._taken = ""

@@ -14,7 +14,6 @@ from oido.dsp.samples import Mono
 from oido.events import Event, Result, Speech
 
 _AFTER_KEY_S = 0.2  # its tone may reach us too
-_LOST_WORD_S = 0.12  # so much audio may have held a word
 _HELD_S = 0.4  # audio may be so long on its way through the echo guard
 _SAME_SENTENCE_S = 1.5  # speech this near to a gap may belong with what is on its other side
 
@@ -75,9 +74,8 @@ class Hearing:
 
     def note_loss(self, seconds: float) -> None:
         """Doubt the sentence in which, or just before which, a word may have been lost."""
-        if seconds >= _LOST_WORD_S:
-            until_s = self.recognizer.time + seconds + _HELD_S
-            self._doubted_until_s = max(self._doubted_until_s, until_s)
+        until_s = self.recognizer.time + seconds + _HELD_S
+        self._doubted_until_s = max(self._doubted_until_s, until_s)
 
     def note_late_audio(self) -> bool:
         """The last gap was no silence. Return whether that puts the last result in doubt."""

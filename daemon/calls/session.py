@@ -34,6 +34,7 @@ _MOST_REPLAYS = 2  # of prompts that a noise has stopped
 _BREATH_S = 0.7  # speech this soon after a result is no answer to the prompt that it drew
 _LATE_KEY_S = 3.0  # how much longer a further key is awaited while no frames come
 _TONE_HELD_S = 0.4  # for so long a tone may still come out of the echo guard
+_LOST_WORD_S = 0.12  # so many lost packets may have held a word, or a key
 _MOST_EARLY_KEYS = 64
 _PIECES_PER_S = 4  # audio that has piled up is cut, so that tones and timers keep their order
 _OUTCOMES = {"sure": "connected", "operator": "operator"}
@@ -119,7 +120,9 @@ class Session:
 
     def note_loss(self, seconds: float) -> None:
         """So much of the next audio only stands in for packets that never came."""
-        self._hearing.note_loss(seconds)
+        if seconds >= _LOST_WORD_S:
+            self._hearing.note_loss(seconds)
+            self._keys.note_loss(self._expected, self._now_s)
 
     def note_hold(self) -> None:
         """What is said after a hold does not continue what was said before it."""

@@ -30,13 +30,15 @@ class Bridge:
     def ring(self, stack: Stack, uri: str, encrypted: bool, ring_s: float) -> asyncio.Future[None]:
         """The future is done once they answer, or fails with `NotReachedError`."""
 
+        on_change = self._on_change
+
         async def connect() -> None:
             call = await ring(stack, uri, encrypted, ring_s)
-            call.on(lambda _: self._on_change())
+            call.on(lambda _: on_change())
             self._called = call, Media(call)
 
         self._tasks.append(ringing := asyncio.ensure_future(connect()))
-        ringing.add_done_callback(lambda _: self._on_change())
+        ringing.add_done_callback(lambda _: on_change())
         return ringing
 
     def tick(self) -> None:

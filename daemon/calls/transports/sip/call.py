@@ -14,8 +14,8 @@ from oido.daemon.calls.flows import answer
 from oido.daemon.calls.leg import Leg
 from oido.daemon.calls.session import Session
 from oido.daemon.calls.transports.sip.bridge import Bridge
+from oido.daemon.calls.transports.sip.hooks import Hooks, Origin
 from oido.daemon.calls.transports.sip.media import Media, pcm_of, samples_of
-from oido.daemon.calls.transports.sip.native import Hooks, Origin
 from oido.daemon.calls.transports.sip.outgoing import NotReachedError, hang_up, is_over, uri_of
 from oido.daemon.calls.transports.sip.stack import Stack
 from oido.daemon.calls.transports.sip.transfer import number_for, refer
@@ -54,8 +54,8 @@ class SipCall:
         self._held_since: float | None = None
         self._early_keys: list[str] = []  # they can overtake the news that it is answered
         self._is_stopping = False
-        self._changed = asyncio.Event()
-        call.on(lambda _: self._changed.set())
+        self._changed = changed = asyncio.Event()
+        call.on(lambda _: changed.set())  # not through `self`, which is then freed with the call
 
     async def run(self, hooks: Hooks) -> None:
         try:

@@ -6,7 +6,7 @@ import baresip
 import numpy as np
 
 from oido.daemon.calls.gaps import SUPPRESSED_S
-from oido.daemon.calls.transports.sip.native import lost_packets
+from oido.daemon.calls.transports.sip.rtp import STREAMS
 from oido.dsp.arrays import Floats
 from oido.dsp.concealment import Concealer
 from oido.dsp.resample import RATE_HZ, WIDE_RATE_HZ, Resampler
@@ -40,7 +40,7 @@ class Media:
             data = b""
         if not data:
             return _NOTHING
-        before, self._lost_packets = self._lost_packets, lost_packets(self._handle)
+        before, self._lost_packets = self._lost_packets, STREAMS.lost_packets(self._handle)
         lost_s = max(0, self._lost_packets - before) * info.tx_ptime_ms / 1000
         if info.rx_buffered > info.rx_capacity // 2:  # we are so late that baresip has skipped some
             lost_s = SUPPRESSED_S

@@ -14,8 +14,7 @@ from oido.daemon.calls.connection import TICK_S
 from oido.daemon.calls.server import allowed_networks
 from oido.daemon.calls.transports.sip.call import SipCall
 from oido.daemon.calls.transports.sip.handset import Handset
-from oido.daemon.calls.transports.sip.keys import KeyCounter, KeyEvent
-from oido.daemon.calls.transports.sip.native import Hooks, Origin, Refusal
+from oido.daemon.calls.transports.sip.hooks import Hooks, Origin, Refusal
 from oido.daemon.calls.transports.sip.options import Address, SipOptions
 from oido.daemon.calls.transports.sip.outgoing import hang_up
 from oido.daemon.calls.transports.sip.registration import Registration
@@ -53,13 +52,11 @@ class SipPort:
         )
         self._ringing: dict[int, baresip.Call] = {}  # by handle
         self._calls: dict[asyncio.Task[None], SipCall] = {}
-        self._keys: dict[int, KeyCounter] = {}  # by handle
         self._tasks: set[asyncio.Task[None]] = set()
         self._registration: Registration | None = None
         self.handset = Handset(stack, main, self._spawn)
         self._due = self._warned = 0.0
         self._is_dead = self._is_stopping = False
-        stack.runtime.subscribe(self._on_event)
         stack.runtime.on_dead = lambda: setattr(self, "_is_dead", True)
         try:
             self._loop.run_until_complete(stack.start(self._hooks, self._on_call))
@@ -174,14 +171,9 @@ class SipPort:
         call = SipCall(ringing, origin, self._stack, self._main.task, self._publisher)
         self._calls[self._spawn(call.run(self._hooks))] = call
 
-    def _on_event(self, event: baresip.StackEvent) -> None:
-        if event.event is baresip.Event.CALL_CLOSED:
-            self._keys.pop(event.call, None)
-
-    def _press(self, handle: int, event: KeyEvent) -> None:
-        if key := self._keys.setdefault(handle, KeyCounter()).take(event):
-            for call in self._calls.values():
-                call.press(key, handle)
+    def _press(self, handle: int, key: str) -> None:
+        for call in self._calls.values():
+            call.press(key, handle)
 
     def _warn(self, message: str) -> None:
         """Seldom, so that a stranger cannot fill the log."""

@@ -13,6 +13,7 @@ from baresip import _native
 
 from oido.daemon.calls.transports.sip import native
 from oido.daemon.calls.transports.sip.account import Account, Transport
+from oido.daemon.calls.transports.sip.hooks import Hooks
 from oido.daemon.calls.transports.sip.options import Address, SipOptions, in_uri
 from oido.errors import EndpointError
 
@@ -55,7 +56,7 @@ class Stack:
         self._diallers: dict[bool, baresip.UserAgent] = {}  # by whether they encrypt
         self._addresses: set[Address] | None = None
 
-    async def start(self, hooks: native.Hooks, on_call: Callable[[baresip.Call], None]) -> None:
+    async def start(self, hooks: Hooks, on_call: Callable[[baresip.Call], None]) -> None:
         # Its log may quote an account with the password, and strangers could fill it.
         (log := logging.getLogger("baresip")).propagate = False
         log.handlers = [logging.NullHandler()]
@@ -90,7 +91,16 @@ class Stack:
         return True
 
     async def dial(self, uri: str, encrypted: bool) -> baresip.Call:
-        return await self._diallers[encrypted].dial(uri)
+        # A quick answer or refusal can come before the library has made the call that it is for.
+        early: list[baresip.StackEvent] = []
+        self.runtime.subscribe(early.append)
+        try:
+            call = await self._diallers[encrypted].dial(uri)
+        finally:
+            self.runtime.unsubscribe(early.append)
+        for event in early:
+            call._on_stack_event(event)
+        return call
 
     async def _agent(
         self, own: Account, on_call: Callable[[baresip.Call], None], register_s: int, *extra: str

@@ -5,7 +5,7 @@ import signal
 import numpy as np
 import pytest
 import soundfile
-from exchanges import PASSWORD, Daemon, Kamailio, Phone, Sipp, eventually, free_port
+from exchanges import PASSWORD, Daemon, Kamailio, Phone, Sipp, eventually, free_port, tone
 from sip_caller import SipCaller, encode
 from support import STAFF, scene
 
@@ -15,6 +15,7 @@ from oido.training.corpus.recordings import read_corpus
 pytestmark = pytest.mark.usefixtures("side_by_side")
 
 CALLED_HZ = 1100
+REQUEST = 1, "call anna garcia", 3, "yes", 1  # over the greeting, it may be asked back
 
 
 @pytest.fixture(scope="module")
@@ -22,9 +23,8 @@ def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sip")
     (folder / "staff.csv").write_text(STAFF.read_text() + "Jarvis,520,\nSam Absent,640,\n")
     (folder / "password").write_text(f"{PASSWORD}\r\n")
-    times_s = np.arange(90 * 8000) / 8000
     for name, hz in (("silence", 0), ("called", CALLED_HZ)):
-        soundfile.write(folder / f"{name}.wav", 0.1 * np.sin(2 * np.pi * hz * times_s), 8000)
+        soundfile.write(folder / f"{name}.wav", tone(hz, 90), 8000)
     return folder
 
 
@@ -42,26 +42,20 @@ def attendant(files, account, *flags, settings=""):
 
 @pytest.fixture(scope="module")
 def daemon(exchange, files):
-    account, ringing = f"sip:700@127.0.0.1:{exchange.port}", "sip_ring_seconds = 3"
+    account, ringing = f"sip:700@127.0.0.1:{exchange.port}", "sip_ring_seconds = 2"
     with attendant(files, account, "--allow", "127.0.0.9", settings=ringing) as daemon:
         daemon.status(registered=True)
         yield daemon
 
 
-def phone(exchange, user, sound, options="", **more):
-    line = Phone(f"<sip:{user}@127.0.0.1:{exchange.port}>;regint=600{options}", sound, **more)
-    eventually(lambda: f"registered {user}\n" in exchange.log, "its registration")
-    return line
-
-
 @pytest.fixture(scope="module")
 def desk(exchange, files):
-    with phone(exchange, "204", files / "called.wav") as desk:
+    with Phone(exchange, "204", files / "called.wav") as desk:
         yield desk
 
 
 def test_a_spoken_name_rings_that_persons_phone(exchange, daemon, desk):
-    with Sipp(exchange, "5550101", encode(scene(1.5, "call anna garcia", 2), "PCMU")) as caller:
+    with Sipp(exchange, "5550101", encode(scene(*REQUEST), "PCMU")) as caller:
         desk.wait_for("CALL_ESTABLISHED", "5550101")
         assert daemon.outcome("5550101") == ("connected", "204")
         assert caller.process.wait(20) == 0
@@ -70,21 +64,24 @@ def test_a_spoken_name_rings_that_persons_phone(exchange, daemon, desk):
 def test_a_real_recording_rings_that_persons_phone(exchange, daemon, files, corpus):
     clip = next(c for c in read_corpus(corpus / "dev" / "en-names") if "jarvis" in c.words)
     audio = encode(np.pad(load_audio(clip.audio, 8000), (12_000, 16_000)), "PCMU")
-    with phone(exchange, "520", files / "silence.wav") as called, Sipp(exchange, "5550102", audio):
+    with Phone(exchange, "520", files / "silence.wav") as called, Sipp(exchange, "5550102", audio):
         called.wait_for("CALL_ESTABLISHED", "5550102")
         assert daemon.outcome("5550102") == ("connected", "520")
 
 
-def test_keys_ring_that_extension(exchange, daemon, desk):
-    with Sipp(exchange, "5550103", keys="204"):
-        desk.wait_for("CALL_ESTABLISHED", "5550103")
-        assert daemon.outcome("5550103") == ("connected", "204")
+def test_keys_ring_that_extension(exchange, daemon, files):
+    with (
+        Phone(exchange, "0100", files / "silence.wav") as called,
+        Sipp(exchange, "5550103", keys="0100"),
+    ):
+        called.wait_for("CALL_ESTABLISHED", "5550103")
+        assert daemon.outcome("5550103") == ("connected", "0100")
 
 
 def test_a_refused_refer_is_bridged_with_audio_and_keys(exchange, daemon, files):
     with (
-        phone(exchange, "1290", files / "called.wav") as called,
-        phone(exchange, "unreferable", files / "silence.wav") as caller,
+        Phone(exchange, "1290", files / "called.wav") as called,
+        Phone(exchange, "unreferable", files / "silence.wav") as caller,
     ):
         caller.call("700", keys="1290#")
         called.wait_for("CALL_ESTABLISHED", "700")
@@ -94,6 +91,24 @@ def test_a_refused_refer_is_bridged_with_audio_and_keys(exchange, daemon, files)
         eventually(lambda: caller.hears(CALLED_HZ), "the other end's tone")
         called.command("hangup")
         caller.wait_for("CALL_CLOSED")
+
+
+@pytest.mark.parametrize(
+    ("number", "news"), [("311", "Ana López is busy"), ("640", "Sam Absent is not answering")]
+)
+def test_a_caller_who_reaches_nobody_comes_back_for_the_operator(
+    exchange, daemon, desk, files, number, news
+):
+    user = f"unreferable{number}"
+    with (
+        Phone(exchange, number, files / "silence.wav", answers=False),
+        Phone(exchange, user, files / "silence.wav") as caller,
+    ):
+        caller.call("700", keys=f"{number}#")
+        eventually(lambda: [p for p in daemon.events("prompt") if news in p["text"]], news)
+        caller.press("0")
+        assert daemon.outcome(user) == ("operator", "204")
+        eventually(lambda: caller.hears(CALLED_HZ), "the operator's tone")
 
 
 def test_only_the_exchange_and_allowed_addresses_may_call(daemon):
@@ -128,8 +143,8 @@ def test_it_registers_again_and_takes_a_call_after_the_registrar_restarts(files)
             exchange.start()
             eventually(lambda: "registered 700" in exchange.log[before:], "a registration")
             with (
-                phone(exchange, "204", files / "silence.wav") as desk,
-                Sipp(exchange, "5550104", encode(scene(1, "call anna garcia", 2), "PCMU")),
+                Phone(exchange, "204", files / "silence.wav") as desk,
+                Sipp(exchange, "5550104", encode(scene(*REQUEST), "PCMU")),
             ):
                 desk.wait_for("CALL_ESTABLISHED", "5550104")
 
@@ -144,7 +159,7 @@ def test_a_call_over_tls_with_srtp_is_bridged_to_a_phone_without(exchange, desk,
     account = f"sips:702@127.0.0.1:{exchange.tls_port}"
     with (
         attendant(files, account, settings=f'sip_ca_file = "{exchange.certificate}"') as daemon,
-        phone(exchange, "unreferable2", files / "silence.wav", ";mediaenc=srtp-mand") as caller,
+        Phone(exchange, "unreferable2", files / "silence.wav", ";mediaenc=srtp-mand") as caller,
     ):
         daemon.status(registered=True)
         caller.call("702", keys="204#")

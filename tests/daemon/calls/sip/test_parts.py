@@ -1,13 +1,16 @@
 """The settings, keys and numbers of SIP, without a call."""
 
 import socket
+import struct
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support import assert_one_message, oido
 
 from oido.config import Settings
 from oido.daemon.calls.transports.sip.account import Account
-from oido.daemon.calls.transports.sip.keys import KeyCounter, KeyEvent
+from oido.daemon.calls.transports.sip.keys import KeyCounter
 from oido.daemon.calls.transports.sip.options import SipOptions
 from oido.errors import OidoError
 
@@ -87,16 +90,30 @@ def test_a_number_stays_in_its_place_in_an_address():
     assert uri_of("*20#@x;y", "pbx.example") == "sip:*20%23%40x%3By@pbx.example"
 
 
+def packet(key, stamp, part):
+    """`part` is "first", "more" or "end"."""
+    head = struct.pack(">BBHII", 0x80, 101 + 0x80 * (part == "first"), 0, stamp, 7)
+    return head + struct.pack(">BBH", key, 0x80 * (part == "end"), 160)
+
+
 @pytest.mark.parametrize(
-    ("events", "keys"),
+    ("packets", "keys"),
     [
-        ([("1", 0, 1), ("", 0.1, 6), ("1", 0.2, 11), ("", 0.3, 16)], "11"),
-        ([("1", 0, 1), ("", 0, 6), ("1", 0, 12), ("", 0, 17)], "11"),
-        ([("1", 0, 1), ("", 0.1, 5), ("1", 0.11, 6), ("", 0.12, 7)], "1"),
-        ([("1", 0, 1), ("", 0.1, 5), ("1", 0.11, 8), ("", 0.3, 18)], "11"),
+        ([(1, 0, "first"), (1, 0, "end"), (1, 9, "first"), (1, 9, "end")], "11"),
+        ([(1, 0, "first"), (1, 0, "end"), (1, 0, "more"), (1, 0, "end")], "1"),
+        ([(1, 0, "first"), (1, 0, "end"), (2, 9, "first"), (1, 0, "more"), (2, 9, "more")], "12"),
+        ([(1, 0, "first"), (1, 9, "end")], "11"),
+        ([(1, 0, "first"), (1, 0, "end"), (1, 0, "first"), (1, 0, "end")], "11"),
     ],
-    ids=["twice", "twice, read at once", "a straggler", "a straggler, then again"],
+    ids=["twice", "a straggler", "a straggler in the next", "a lost end", "a recording, twice"],
 )
-def test_each_press_counts_once(events, keys):
-    counter = KeyCounter()
-    assert "".join(counter.take(KeyEvent(*event)) for event in events) == keys
+def test_each_press_counts_once(packets, keys):
+    counter, taken = KeyCounter(), ""
+    for number, (key, stamp, part) in enumerate(packets):
+        taken += counter.take("" if part == "end" else str(key), packet(key, stamp, part), number)
+    assert taken == keys
+
+
+@given(st.binary(max_size=40))
+def test_a_key_by_sip_info_counts_after_any_packet(last):
+    assert KeyCounter().take("5", last, 0) == "5"

@@ -8,6 +8,8 @@ from support import STAFF, at_rate, scene
 
 pytestmark = pytest.mark.usefixtures("side_by_side")
 
+REQUEST = 1.5, "call robert miller please", 3, "yes", 0.5  # over the greeting, it may be asked back
+
 
 @pytest.fixture(scope="module")
 def daemon():
@@ -28,7 +30,7 @@ def referred(caller, count=1):
 
 @pytest.mark.parametrize("codec", CODECS)
 def test_a_caller_is_greeted_heard_and_referred_in_each_codec(daemon, codec):
-    request = speech(codec, 1.5, "call robert miller please", 0.5)
+    request = speech(codec, *REQUEST)
     with SipCaller(daemon.port, codec, number=codec) as caller:
         caller.say(request)
         assert referred(caller) == ["1290"]
@@ -44,6 +46,12 @@ def test_keys_reach_an_extension_and_the_event_has_the_callers_number(daemon):
         caller.press("0100#")
         assert referred(caller) == ["0100"]
         assert daemon.outcome("+34915550100") == ("connected", "0100")
+
+
+def test_keys_may_come_by_sip_info(daemon):
+    with SipCaller(daemon.port, number="info") as caller:
+        caller.press_by_info("311#")
+        assert referred(caller) == ["311"]
 
 
 def test_a_call_from_an_address_that_is_not_allowed_is_refused(daemon):
@@ -66,6 +74,15 @@ def test_an_exchange_that_hangs_up_once_it_accepts_has_the_caller(daemon):
         assert daemon.outcome("taken") == ("connected", "204")
 
 
+@pytest.mark.parametrize("on_refer", ["501", "NOTIFY 403", "ignore"])
+def test_a_refer_that_comes_to_nothing_is_bridged(daemon, on_refer):
+    number = f"bridged{on_refer[-3:]}"
+    with SipCaller(daemon.port, number=number, on_refer=on_refer, on_ring="200") as caller:
+        caller.press("204#")
+        assert daemon.outcome(number) == ("connected", "204")
+        assert caller.is_bridged and not caller.has_ended.is_set()
+
+
 def test_a_caller_who_hangs_up_is_reported(daemon):
     with SipCaller(daemon.port, number="gone") as caller:
         eventually(lambda: caller.heard, "the greeting")
@@ -73,7 +90,7 @@ def test_a_caller_who_hangs_up_is_reported(daemon):
 
 
 def test_music_on_hold_is_not_heard_and_the_call_goes_on_in_another_codec(daemon):
-    request = speech("G722", 1.5, "call robert miller please", 0.5)
+    request = speech("G722", *REQUEST)
     with SipCaller(daemon.port, number="held") as caller:
         assert caller.invite("PCMU", "sendonly") == 200
         caller.say(speech("PCMU", 0.5, "call anna garcia", 1))
@@ -87,7 +104,7 @@ def test_music_on_hold_is_not_heard_and_the_call_goes_on_in_another_codec(daemon
 
 def test_speech_gets_through_loss_and_jitter(daemon):
     with SipCaller(daemon.port, number="lossy", loss=0.03, jitter_s=0.04) as caller:
-        caller.say(speech("PCMU", 1.5, "call robert miller please", 0.5))
+        caller.say(speech("PCMU", *REQUEST))
         assert referred(caller) == ["1290"]
 
 
@@ -105,3 +122,13 @@ def test_a_request_with_a_hole_in_it_is_confirmed(daemon):
         caller.say(speech("PCMU", "call anna garcia", 0.5))
         stream = daemon.wait_for("result", rule="audio_gap")["stream"]
         assert daemon.wait_for("prompt", 2, stream=stream)["kind"] == "confirm"
+
+
+def test_a_number_that_may_have_lost_a_key_is_not_rung(daemon):
+    with SipCaller(daemon.port, number="torn") as caller:
+        caller.press("20")
+        caller.lose(0.3)
+        caller.say(speech("PCMU", 0.2))
+        caller.press("4#311#")
+        assert referred(caller) == ["311"]
+        assert daemon.wait_for("result", text="2 0 4", accepted=False)["reason"] == "interrupted"
