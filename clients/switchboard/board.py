@@ -38,7 +38,7 @@ class Switchboard:
         wordings: Wordings | None = None,
     ) -> None:
         self._wordings = wordings or read_prompts()
-        self._dialler = Dialler(settings.dial)
+        self._dialler = Dialler(settings.dial, control)
         self._events = events
         self._control = control
         self._settings = settings

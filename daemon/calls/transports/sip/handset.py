@@ -39,7 +39,7 @@ Spawn = Callable[[Coroutine[None, None, None]], asyncio.Task[None]]
 class Handset:
     """`state` is idle, ringing or talking; or busy, no_answer or failed, if the last call was so.
 
-    During a call nothing that the microphone hears is published. Only "hang up" is listened for.
+    During a call nothing that the microphone hears is published. Only its end is listened for.
     """
 
     def __init__(self, stack: Stack, main: MainStream, spawn: Spawn) -> None:
