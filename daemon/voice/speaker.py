@@ -20,6 +20,7 @@ from oido.dsp.resample import RATE_HZ
 from oido.errors import OidoError
 
 MOST_KEPT = 500  # names, of about 30 kB each
+MOST_LETTERS_KEPT = 8000  # of programs' sentences, at about 3 kB each
 _PREPARING_S = 20.0  # after that, the rest is made while calls are taken
 _FALLBACK_AFTER_S = 0.9  # which leaves the fallback time within a caller's longest wait
 _FRAME_S = 0.02
@@ -68,7 +69,7 @@ class Speaker:
         # Other words may be a caller's account number, which has no place on the disk.
         is_kept = is_fixed or not isinstance(part, Words)
         sound = sounds[part] = self._unless_failed(sounds.pop(part, None), part, is_kept)
-        if len(self._recent) > MOST_KEPT:
+        while len(self._recent) > MOST_KEPT or (not is_kept and self._holds_too_much_text()):
             self._recent.popitem(last=False)
         if not (fallback := self.voice.fallback) or (sound.done() and not sound.exception()):
             return sound
@@ -78,6 +79,10 @@ class Speaker:
     def wait_until_idle(self) -> None:
         for voice in filter(None, (self.voice, self.voice.fallback)):
             voice.submit(partial(self._make, Words(""), voice)).result()
+
+    def _holds_too_much_text(self) -> bool:
+        letters = sum(len(part.text) for part in self._recent if isinstance(part, Words))
+        return letters > MOST_LETTERS_KEPT
 
     def _unless_failed(self, sound: Sound | None, part: Part, is_kept: bool) -> Sound:
         if sound is None or (sound.done() and sound.exception()):
