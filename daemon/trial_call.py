@@ -68,8 +68,9 @@ class TrialCall(Service):
     def reply(self, text: str) -> None:
         """Answer with keys, words, a recording's path, or "" for silence."""
         question, audio = self._flow.question, b""
-        if re.fullmatch("[0-9*#]+", text):
-            for key in text:
+        keys = text.replace(".", "*") if question and question.takes_point else text
+        if re.fullmatch("[0-9*#]+", keys):
+            for key in keys:
                 self._session.press(key)
         elif _FILE_NAME.search(text):
             audio = recording_in(Path(text).expanduser()).audio

@@ -13,6 +13,7 @@ from oido.decoder.grammar.tags import KEYS
 from oido.decoder.grammar.word_graph import Node
 from oido.decoder.grammar.words import split_words
 from oido.decoder.lexicon.terms import Spoken, Term
+from oido.directory.name_words import plain
 from oido.errors import GrammarError
 
 KEY_WAIT_S = 3.0  # a long number is read off a bill, in groups
@@ -23,7 +24,7 @@ class ProgramGrammar(Grammar):
 
     def sentence_of(self, words: Sequence[str], adds_words: bool = False) -> Sentence | None:
         """Return the sentence of those words. With `adds_words`, any that leave no choice."""
-        words = [word.casefold().strip(".") for word in words]
+        words = [*map(_as_typed, words)]
         waiting: deque[tuple[int, int, tuple[Spoken, ...]]] = deque([(0, 0, ())])
         seen = set()
         while waiting:
@@ -37,7 +38,7 @@ class ProgramGrammar(Grammar):
             waiting += ((lender, taken, sentence) for lender, _ in borrowed)
             may_add = adds_words and len(arcs) == 1 and not borrowed
             for term, (target, _) in arcs.items():
-                is_next = taken < len(words) and words[taken] == term.text.casefold().strip(".")
+                is_next = taken < len(words) and words[taken] == _as_typed(term.text)
                 if is_next or (may_add and term not in self.space.number_terms):
                     waiting.append((target, taken + is_next, (*sentence, self._spoken[term])))
         return None
@@ -104,3 +105,8 @@ class Question:
         if words and (sentence := self.grammar.sentence_of(words, adds_words=True)):
             return self.grammar.space.interpreter.interpret([sentence])
         return Meaning(refusal="unlisted")
+
+
+def _as_typed(word: str) -> str:
+    """Without what people leave out: capitals, stress marks, and the last stop of "p.m."."""
+    return plain(word).strip(".")

@@ -73,7 +73,7 @@ def _typed(call: TrialCall) -> Iterator[str]:
         # Not through sys.stdin, whose lock a forked child or the exit would wait for.
         with suppress(OSError), open(0, errors="replace", closefd=False) as source:
             for line in source:
-                lines.put(line)
+                lines.put(line.removeprefix("\ufeff"))
         lines.put(None)
 
     threading.Thread(target=read, daemon=True).start()

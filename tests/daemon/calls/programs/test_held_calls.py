@@ -181,7 +181,7 @@ def test_calls_leave_descriptors_for_their_programs(exchange):
 
 
 def test_a_program_is_tried_with_words_keys_a_recording_and_silence():
-    typed = "\n".join(["double seven four two", "yes", "", "4217*5#", str(AUDIO / "yes.flac"), ""])
+    typed = "\n".join(["Double seven, four two.", "yes", "", "4217.5", str(AUDIO / "yes.flac"), ""])
     done = oido("try", METER, input=typed)
     assert done.returncode == 0, done.stderr
     assert "Program: Sorry.\n" in done.stdout

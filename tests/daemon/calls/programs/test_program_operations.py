@@ -15,6 +15,7 @@ from oido.daemon.calls.leg import NARROWBAND, Leg
 from oido.daemon.calls.programs.desk import Desk
 from oido.daemon.child import outcome_of
 from oido.dialogue.flow import HUNG_UP, HangUp, Transfer
+from oido.dialogue.prompts import Words
 from oido.events import Call, Prompt, Ring
 
 DIGITS = "( $oido.digits )"
@@ -237,6 +238,20 @@ def test_a_spanish_line():
     call.ask("( $oido.digit_string )", "¿Su número?")
     call.say(2.0, "cinco cero dos ocho")
     assert call.heard() == {"digit_string": "5028"}
+    call.ask("( $oido.yes_no )", "¿Es correcto?", keys={"5": "Si"})
+    call.press("5")
+    assert call.heard() == {"yes_no": True}
+
+
+def test_the_sounds_of_only_the_latest_sentences_are_kept(monkeypatch):
+    monkeypatch.setattr("oido.daemon.voice.speaker.MOST_LETTERS_KEPT", 20)
+    speaker = Held().task.speaker
+    first, second = Words("The first sentence."), Words("The second one.")
+    sound = speaker.sound_of(first)
+    assert speaker.sound_of(first) is sound
+    speaker.sound_of(second)
+    assert speaker.sound_of(first) is not sound
+    speaker.wait_until_idle()
 
 
 def test_a_grammar_is_compiled_once():
