@@ -14,10 +14,11 @@ from harness import Clip, arguments, dev_set, model, publish, speak, wanted
 from oido.config import Switchboard
 from oido.decoder import Grammar, Recognizer
 from oido.directory.grammar import define_staff
-from oido.directory.learning.sounds import distance, ways_of
+from oido.directory.learning.sounds import ways_of
 from oido.directory.learning.teacher import Example, Teacher
 from oido.directory.lists.staff import read_staff
 from oido.directory.people import StaffList
+from oido.directory.sounds import distance
 from oido.dsp.resample import RATE_HZ, Sound
 from oido.events import Result
 

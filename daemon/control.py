@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from oido.daemon.main_stream import MainStream
+from oido.daemon.page_operations import CONSOLE_KEYS, CONSOLE_USAGE
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.daemon.worker import Worker
@@ -19,15 +20,6 @@ if TYPE_CHECKING:
 
 _LONGEST_PROMPT_S = 30
 _MOST_ANSWERED = 16  # requests in one round
-_CONSOLE_USAGE = {
-    "describe": "",
-    "get_directory": "",
-    "set_directory": "set_directory needs 'content': the file's bytes; 'revision' is text",
-    "set_learnt": "set_learnt needs 'add' and 'remove': lists of pronunciations",
-    "trial": "trial needs a 'name', up to 1 s of 16-bit 'audio', and a 'rate' of 8000 or 16000",
-    "keep_audio": "keep_audio needs 'seconds' from 0 to 3600",
-    "get_audio": "get_audio needs 'result': the seq of one",
-}
 _PROGRAM_KEYS = {
     "take": "stream heartbeat",
     "keep": "streams",
@@ -52,7 +44,7 @@ _USAGE = {
     "place_call": "place_call needs 'number', as text, and a daemon with --sip-account",
     "end_call": "end_call needs a daemon with --sip-account",
     "replay": "replay needs 'since': the last seq received, as an integer",
-} | _CONSOLE_USAGE
+} | CONSOLE_USAGE
 _USAGE |= dict.fromkeys(_PROGRAM_KEYS, "a program can hold calls only if the daemon has --app")
 
 # What each operation takes beside "op". To pass over another key would be to do the wrong thing.
@@ -63,13 +55,8 @@ _KEYS = {
     "playing": "audio rate deaf",
     "place_call": "number",
     "replay": "since",
-    "get_directory": "previous",
-    "set_directory": "content revision",
-    "set_learnt": "add remove",
-    "trial": "name audio rate last",
-    "keep_audio": "seconds",
-    "get_audio": "result",
-} | _PROGRAM_KEYS
+}
+_KEYS |= CONSOLE_KEYS | _PROGRAM_KEYS
 
 _Reply = Callable[[dict[str, Any] | OidoError], None]
 
@@ -147,7 +134,7 @@ class ControlServer:
                 reply({})
             case {"op": str(op)} if op in _PROGRAM_KEYS and self.desk:
                 self.desk.perform(request, self._worker, reply)
-            case {"op": str(op)} if op in _CONSOLE_USAGE:
+            case {"op": str(op)} if op in CONSOLE_USAGE:
                 self._administer(request, reply)
             case {"op": str(op)} if op in _USAGE:
                 reply(OidoError(_USAGE[op]))

@@ -17,13 +17,13 @@ from oido.config import Settings
 from oido.daemon import memory, settings_map
 from oido.daemon.audio.opening import open_source
 from oido.daemon.control import ControlServer
+from oido.daemon.kept_files import retire_edits, with_kept_files
 from oido.daemon.main_stream import MainStream
 from oido.daemon.sockets.binding import admit_by_key, bind
 from oido.daemon.sockets.notify import Notifier
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.daemon.worker import Worker
-from oido.directory.learnt import repair_learnt
 from oido.errors import OidoError
 from oido.wire import Socket, default_endpoint
 
@@ -144,10 +144,8 @@ class Service:
         self._wake()
 
     def _load(self) -> Task:
-        settings = self._read_settings()
-        if settings.directory:
-            with suppress(OSError):  # reading it will warn, and go on
-                repair_learnt(settings.directory)
+        in_force = self._main.task if self._first_settings else None
+        settings = with_kept_files(self._read_settings(), in_force)
         if settings.uses_sip:
             from oido.daemon.calls.transports.sip.options import SipOptions
 
@@ -160,7 +158,7 @@ class Service:
 
             self._desk = self._desk or Desk()
             load = self._desk.load
-        task = load(settings, "extension")
+        task = retire_edits(load(settings, "extension"))
         if task.settings.serves_calls:
             from oido.daemon.calls.server import allowed_networks
 

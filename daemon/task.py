@@ -3,7 +3,6 @@
 import logging
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +17,7 @@ from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.models.word_model import WordModel
 from oido.decoder.options import ResultOptions
 from oido.directory.grammar import define_file, define_staff
-from oido.directory.learnt import learnt_path
+from oido.directory.lists.source import ListSource, stamp_of, was_lost
 from oido.directory.people import StaffList
 from oido.directory.switchboard import Directory
 from oido.directory.waits import RequestWaits
@@ -51,8 +50,9 @@ class Task:
     settings: Settings
     grammar: Grammar
     attendant: "AttendantResources | None" = None  # with an attendant
-    revision: str = ""  # of the staff list's files, as they were read
+    source: ListSource | None = None  # the staff list's files, as they were read
     office: Office = field(default_factory=Office)
+    office_stamp: str = ""  # of its file, as it was read
     programs: Programs | None = None
 
     @classmethod
@@ -76,17 +76,18 @@ class Task:
             raise OidoError("give a grammar or an office file, not both")
         if settings.keywords and (has_parties or settings.grammar or settings.check):
             raise OidoError("keywords go with no grammar, directory, office file or check")
+        office_stamp = stamp_of(settings.office)
         office = read_office(settings.office) if settings.office else Office()
-        revision = revision_of(settings.directory)
+        source = _read_source(settings, is_daemon=apart)
         model = model or load_model(settings.model)
-        make = partial(compile_grammar, kind, settings, model, default_grammar, office)
+        make = partial(compile_grammar, kind, settings, model, default_grammar, office, source)
         grammar = in_child(make, model) if apart else make()
         if lines := [f"{word} {phones}" for word, own in grammar.guesses.items() for phones in own]:
             if len(lines) > _GUESSES_SHOWN:
                 lines[_GUESSES_SHOWN:] = ["... `oido grammar check` lists them all"]
             advice = "guessed these pronunciations; correct any in a --dictionary file:"
             _log.warning("%s", "\n  ".join([advice, *lines]))
-        return cls(settings, grammar, revision=revision, office=office)
+        return cls(settings, grammar, source=source, office=office, office_stamp=office_stamp)
 
     @classmethod
     def load_attendant(cls, settings: Settings, default_grammar: str) -> "Task":
@@ -139,7 +140,14 @@ class Task:
         make = partial(kind, text, self.grammar.model, dictionary=self.settings.dictionary)
         return in_child(make, self.grammar.model)
 
-    def with_staff(self, read: Callable[[], StaffList]) -> "Task":
+    def with_source(self, source: ListSource) -> "Task":
+        """Compile that list, with this task's office."""
+        if source.content is None and not self.settings.directory:
+            return self.with_staff(lambda: None)
+        task = replace(self, source=source, settings=replace(self.settings, directory=source.path))
+        return task.with_staff(partial(source.parse, self.settings.columns))
+
+    def with_staff(self, read: Callable[[], StaffList | None]) -> "Task":
         """The list is read in the child process too."""
         settings, attendant, model = self.settings, self.attendant, self.grammar.model
         options = settings.dictionary, settings.wake_word, settings.any_extension, settings.strict
@@ -184,16 +192,11 @@ def _build_parsers() -> None:
         parse_grammar(text, "", "")
 
 
-def revision_of(directory: Path | None) -> str:
-    """Changes whenever the staff list does, or what was learnt for it."""
-    if not directory:
-        return ""
-    stamps = []
-    for path in (directory, learnt_path(directory)):
-        with suppress(OSError):
-            status = path.stat()
-            stamps.append(f"{status.st_ino:x}-{status.st_size:x}-{status.st_mtime_ns:x}")
-    return "+".join(stamps)
+def _read_source(settings: Settings, is_daemon: bool) -> ListSource | None:
+    """Without a list an attendant still gives callers the operator, and the console takes one."""
+    if not (path := settings.directory):
+        return None
+    return ListSource.read(path, is_daemon and (settings.attendant or was_lost(path)))
 
 
 def compile_grammar(
@@ -202,10 +205,14 @@ def compile_grammar(
     model: Model,
     default_grammar: str,
     office: Office | None = None,
+    source: ListSource | None = None,
 ) -> _Kind:
     dictionary = settings.dictionary
     if settings.keywords:
         return kind.from_keywords(settings.keywords, model, dictionary=dictionary)
+    if source:
+        choices = settings.wake_word, settings.any_extension, settings.strict, office or Office()
+        return kind(define_staff(source.parse(settings.columns), model, dictionary, *choices))
     if settings.directory or settings.office:
         options = settings.wake_word, settings.any_extension, settings.columns, settings.strict
         office = office or (read_office(settings.office) if settings.office else None)

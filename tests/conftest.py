@@ -50,7 +50,7 @@ def corpus():
 @pytest.fixture(autouse=True, scope="session")
 def _no_installed_voice(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("XDG_DATA_HOME", "XDG_DATA_DIRS", "XDG_CACHE_HOME"):
+        for name in ("XDG_DATA_HOME", "XDG_DATA_DIRS", "XDG_CACHE_HOME", "XDG_STATE_HOME"):
             patch.setenv(name, str(tmp_path_factory.mktemp("xdg")))
         yield
 

@@ -2,8 +2,20 @@
 
 import http.client
 import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import tempfile
 import time
-from urllib.parse import urlsplit
+import uuid
+from pathlib import Path
+from urllib.parse import urlencode, urlsplit
+
+from support import OIDO
+
+from oido.clients import Control
 
 
 class Console:
@@ -29,6 +41,15 @@ class Console:
         assert status == 200, content
         return json.loads(content)
 
+    def refusal(self, path, body, method="POST"):
+        status, content = self.ask(method, f"/api/{path}", body)
+        assert 400 <= status < 500, content
+        return json.loads(content)
+
+    def people(self, search=""):
+        found = self.api(f"people?{urlencode({'search': search})}")["people"]
+        return [f"{person['name']} {person['extension']}" for person in found]
+
     def requests(self):
         return self.api("requests")["requests"][::-1]
 
@@ -42,3 +63,67 @@ def eventually(look, seconds=30):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.03)
     return found
+
+
+class Installation:
+    """A daemon with the attendant and no list, and its console, in a folder of their own."""
+
+    def __init__(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="oido-"))
+        self.staff, self.data = self.folder / "oido" / "staff.csv", self.folder / "data"
+        self.control = Control(f"ipc://{self.folder}/control", timeout_s=60)
+        self.daemon = self.console = None
+        self._address = "127.0.0.1:0"
+        self.start_console(wait=False)
+        self.start_daemon()
+        self._open_console()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop(self.daemon, self.serving)
+        print((self.folder / "log").read_text())
+        shutil.rmtree(self.folder)
+
+    def start_daemon(self):
+        self.daemon = self._run("serve", "--attendant", "--audiosocket", "127.0.0.1:0")
+
+    def start_console(self, wait=True):
+        self.serving = self._run("console", "--listen", self._address, "--data", self.data)
+        if wait:
+            self._open_console()
+
+    def restart(self):
+        self.stop(self.daemon, self.serving)
+        self.start_daemon()
+        self.start_console()
+
+    @staticmethod
+    def stop(*processes):
+        for process in processes:
+            with process:
+                process.kill()
+
+    def ring(self):
+        """Return the socket of a new call by AudioSocket."""
+        log = (self.folder / "log").read_text()
+        port = re.findall(r"listening.* at 127\.0\.0\.1:(\d+)", log)[-1]
+        line = socket.create_connection(("127.0.0.1", int(port)), 30)
+        line.sendall(b"\x01\x00\x10" + uuid.uuid4().bytes)
+        return line
+
+    def _open_console(self):
+        self.console = Console(self.serving)
+        self._address = self.console.host
+        self.console.wait_for_daemon()
+
+    def _run(self, *arguments):
+        sockets = [f"--{n}=ipc://{self.folder}/{n}" for n in ("events", "control")]
+        with (self.folder / "log").open("a") as log:
+            return subprocess.Popen(
+                [*OIDO, *map(str, arguments), *sockets],
+                env=os.environ | {"STATE_DIRECTORY": str(self.staff.parent)},
+                stdout=subprocess.PIPE,
+                stderr=log,
+            )

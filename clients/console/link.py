@@ -13,7 +13,8 @@ from oido.wire import connect, default_endpoint, pack, unpack
 
 SILENT_S = 4.0  # a daemon that has published nothing for so long is taken to be gone
 _QUICK_S, _SLOW_S = 3.0, 300.0
-_SLOW = "set_directory", "set_learnt"  # they compile the list
+# These compile the list, or wait for something that does.
+_SLOW = "set_directory", "set_learnt", "set_office", "set_sip", "renew_voice", "trial_ring"
 _LOOK_MS = 200
 
 
@@ -31,9 +32,16 @@ class Setup:
     sure: float = Switchboard.sure
     voice: str | None = None
     takes_calls: bool = False
-    revision: str = ""
+    attends: bool = False
+    operator: str = "0"
+    prompts: str | None = None
+    revision: str = ""  # of the list's files on disk
+    loaded: str = ""  # changes with the list or the office file in force
     in_force: bool = True
+    has_list: bool = True  # in force
+    has_file: bool = True
     has_previous: bool = False
+    has_office: bool = False
 
 
 class Link:
@@ -55,7 +63,9 @@ class Link:
 
     def describe(self) -> Setup:
         reply = self.request("describe")
-        self.setup = Setup(**{each.name: reply[each.name] for each in fields(Setup)})
+        self.setup = Setup(
+            **{key.name: reply[key.name] for key in fields(Setup) if key.name in reply}
+        )
         return self.setup
 
     def request(self, op: str, **arguments: Any) -> dict[str, Any]:

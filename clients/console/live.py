@@ -25,6 +25,7 @@ class _Stream:
     words: list[str] = field(default_factory=list)
     guess: str = ""
     prompt: str = ""
+    caller: str = ""
 
 
 def shown(result: Result, sure: float) -> dict[str, Any]:
@@ -32,6 +33,7 @@ def shown(result: Result, sure: float) -> dict[str, Any]:
     keys = "stream", "wall", "text", "accepted", "confidence", "reason", "decision", "rule"
     return {key: getattr(result, key) for key in keys} | {
         "is_sure": result.is_sure(sure),
+        "say": result.slots.get("say") if result.accepted else None,
         "parties": [asdict(party) for party in parties_in(result)],
     }
 
@@ -64,7 +66,7 @@ class Live:
             return sum(stream.name != MAIN_STREAM for stream in self._current())
 
     def snapshot(self, sure: float) -> dict[str, Any]:
-        keys = "state", "level", "dropped", "fault"
+        keys = "state", "level", "dropped", "fault", "registered", "registration"
         with self._lock:
             return {key: getattr(self.status, key, None) for key in keys} | {
                 "streams": [asdict(stream) for stream in self._current()],
@@ -83,7 +85,7 @@ class Live:
     def _follow(self, event: Event) -> None:
         wall = event.wall or time.time()
         stream = self._streams.setdefault(event.stream, _Stream(event.stream, wall, wall))
-        stream.updated = wall
+        stream.updated, stream.caller = wall, getattr(event, "caller", None) or stream.caller
         match event:
             case Speech():
                 stream.is_speaking, stream.words, stream.guess = True, [], ""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
-from prometheus_client.core import CounterMetricFamily
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from oido.clients.console.history.database import Database
@@ -29,6 +29,18 @@ class _HistoryCounters(Collector):
             yield CounterMetricFamily(name, meaning, self._recorder.counts[key])
 
 
+class _Registration(Collector):
+    """Only a daemon with a SIP account has the gauge."""
+
+    def __init__(self, link: Link, live: Live) -> None:
+        self._link, self._live = link, live
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        if (registered := getattr(self._live.status, "registered", None)) is not None:
+            meaning = "Whether the SIP account is registered"
+            yield GaugeMetricFamily("oido_sip_registered", meaning, self._link.is_up and registered)
+
+
 class Metrics:
     def __init__(self, link: Link, live: Live, recorder: Recorder, database: Database) -> None:
         self.registry = registry = CollectorRegistry()
@@ -42,6 +54,7 @@ class Metrics:
             outcomes.labels(outcome)
         recorder.on_outcome = lambda outcome: outcomes.labels(outcome).inc()
         registry.register(_HistoryCounters(recorder))
+        registry.register(_Registration(link, live))
         self._results = Counter(
             "oido_results", "Utterances: accepted, or why not", ["verdict"], registry=registry
         )

@@ -20,7 +20,8 @@ from oido.clients.console.link import Link
 from oido.clients.console.live import Live
 from oido.clients.console.lookups import DaemonLookups
 from oido.clients.console.metrics import Metrics
-from oido.clients.console.routes import history, live, names, people, trial
+from oido.clients.console.office.topics import Topics
+from oido.clients.console.routes import history, live, names, office, people, setup, trial
 from oido.clients.console.routes.common import CONSOLE, Console, Voice, explain_faults
 from oido.clients.console.staff.cache import StaffCache
 from oido.clients.console.staff.suggestions import Suggestions
@@ -54,9 +55,9 @@ def serve(
         recorder = Recorder(database, lookups)
         metrics = Metrics(link, now, recorder, database)
         follower = Follower(link, now, metrics, recorder, lookups)
-        suggestions = Suggestions(database, staff, link)
+        suggestions, topics = Suggestions(database, staff, link), Topics(database)
         console = Console(
-            link, database, now, staff, suggestions, metrics, recorder, lookups, voice
+            link, database, now, staff, suggestions, topics, metrics, recorder, lookups, voice
         )
         app = _application(console, Access(token, host, more_names))
         shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, address.rpartition(":")[0])
@@ -78,7 +79,7 @@ def _application(console: Console, access: Access) -> web.Application:
     app.on_response_prepare.append(access.add_headers)
     app.on_shutdown.append(close_sockets)
     app.add_routes([web.get("/", page), web.static("/page", _PAGE)])
-    for view in (live, history, people, names, trial):
+    for view in (live, history, people, names, office, setup, trial):
         app.add_routes(view.routes)
     return app
 

@@ -1,26 +1,25 @@
-"""Describes the daemon, changes its staff list, and recognises audio on trial."""
+"""Checks each of the console's requests, and hands it to whatever does the work."""
 
+import re
 import time
 from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from oido.daemon.administration.staff_file import StaffFile
+from oido.daemon.administration.changes import Change, Tickets, revision_of, source_of
+from oido.daemon.administration.description import describe, get_directory, get_office
+from oido.daemon.administration.setup import get_setup, with_account
+from oido.daemon.administration.trials import Trials, attended
 from oido.daemon.audio.clips import ClipBuffer
 from oido.daemon.main_stream import MainStream
 from oido.daemon.sockets.publisher import Publisher
-from oido.daemon.task import Task, revision_of
+from oido.daemon.task import Task
 from oido.daemon.worker import Worker
-from oido.decoder import Recognizer
-from oido.directory.learnt import Learnt, read_learnt, write_learnt
-from oido.directory.lists.staff import parse_staff, read_staff
+from oido.directory.amendments import Amendments
+from oido.directory.learnt import Learnt
 from oido.errors import OidoError
-from oido.models import SHIPPED
 
-MAX_TRIALS = 4
-_TRIAL_IDLE_S = 10.0
 _LONGEST_LEASE_S = 3600
+_ATTENDANT_KEPT_S = 600  # one that was made for trials alone
 
 _Reply = Callable[[dict[str, Any] | OidoError], None]
 
@@ -30,29 +29,25 @@ class Administration:
         self._main = main
         self._publisher = publisher
         self._worker = worker
-        self._trials: dict[tuple[str, int], tuple[Recognizer, float]] = {}
+        self._trials, self._tickets = Trials(), Tickets()
+        self._attended: tuple[Task, Task, float] | None = None  # for which task, and until when
 
     def perform(self, request: dict[str, Any], reply: _Reply) -> bool:
         """Return False if the request's arguments are wrong."""
+        task = self._main.task
         match request:
             case {"op": "describe"}:
-                reply(self._describe())
+                self._forget_idle()
+                reply(describe(task))
             case {"op": "get_directory"}:
-                reply(self._get_directory(request.get("previous") is True))
-            case {"op": "set_directory", "content": bytes(content)} if isinstance(
-                revision := request.get("revision"), str | None
-            ):
-                self._change(lambda: self._with_list(content, revision), reply)
-            case {"op": "set_learnt", "add": list(added), "remove": list(removed)}:
-                try:
-                    add, remove = ([*map(Learnt.from_map, each)] for each in (added, removed))
-                except ValueError as cause:
-                    raise OidoError(str(cause)) from None
-                self._change(lambda: self._with_learnt(add, remove), reply)
-            case {"op": "trial", "name": str(name), "audio": bytes(audio), "rate": int(hz)} if (
-                hz in (8000, 16_000) and len(audio) <= 2 * hz and len(name) <= 100
-            ):
-                reply({"events": self._try(name, audio, hz, request.get("last") is True)})
+                which = (key for key in ("previous", "on_disk") if request.get(key) is True)
+                reply(get_directory(task, next(which, "in_force")))
+            case {"op": "get_office"}:
+                reply(get_office(task))
+            case {"op": "get_setup"}:
+                reply(get_setup(task))
+            case {"op": "cancel_change", "ticket": str(ticket)}:
+                reply({"is_cancelled": not self._tickets.settle(ticket[:100], is_written=False)})
             case {"op": "keep_audio", "seconds": int(s) | float(s)} if 0 <= s <= _LONGEST_LEASE_S:
                 clips = (self._publisher.clips or ClipBuffer()) if s else None
                 if clips:
@@ -63,95 +58,95 @@ class Administration:
                 if not (clip := self._publisher.clips and self._publisher.clips.clip(seq)):
                     raise OidoError(f"no audio is kept for the result {seq}")
                 reply({"audio": clip[0], "rate": clip[1]})
+            case {"name": str(name), "rate": 8000 | 16_000 as rate_hz} if len(name) <= 100:
+                return self._try(request, name, int(rate_hz), reply)
             case _:
-                return False
+                return self._change(request, reply)
         return True
 
-    @property
-    def _path(self) -> Path:
-        if not (path := self._main.task.settings.directory):
-            raise OidoError("the daemon has no staff list; start it with --directory")
-        return path
-
-    def _describe(self) -> dict[str, Any]:
-        task = self._main.task
-        settings, path = task.settings, task.settings.directory
-        revision = revision_of(path)
-        is_shipped = settings.model in SHIPPED
-        voice_is_a_file = settings.voice and settings.voice.lower().endswith(".onnx")
-        return {
-            "model": settings.model if is_shipped else _absolute(settings.model),
-            "language": task.grammar.model.language_code,
-            "directory": _absolute(path),
-            "dictionary": _absolute(settings.dictionary),
-            "columns": settings.columns,
-            "strict": settings.strict,
-            "wake_word": settings.wake_word,
-            "sure": settings.switchboard.sure,
-            "voice": _absolute(settings.voice) if voice_is_a_file else settings.voice,
-            "takes_calls": settings.serves_calls,
-            "revision": revision,
-            "in_force": revision == task.revision and task.directory is not None,
-            "has_previous": bool(path and StaffFile(path).previous),
-        }
-
-    def _get_directory(self, previous: bool) -> dict[str, Any]:
-        return {
-            "content": StaffFile(self._path).read(previous),
-            "learnt": [each.to_map() for each in read_learnt(self._path)],
-        }
-
-    def _with_list(self, content: bytes, revision: str | None) -> Task:
-        """Nothing is written until all has compiled, and with a `revision` only over that one."""
-        task, path = self._main.task, self._path
-        _check_revision(path, revision)
-        columns, learnt = task.settings.columns, read_learnt(path)
-        task = task.with_staff(lambda: replace(parse_staff(content, path, columns), learnt=learnt))
-        _check_revision(path, revision)  # somebody may have edited the file meanwhile
-        StaffFile(path).replace(content)
-        return replace(task, revision=revision_of(path))
-
-    def _with_learnt(self, add: list[Learnt], remove: list[Learnt]) -> Task:
-        task, path = self._main.task, self._path
-        columns = task.settings.columns
-        learnt = *(each for each in read_learnt(path) if each not in add + remove), *add
-        task = task.with_staff(lambda: replace(read_staff(path, columns), learnt=learnt))
-        if add or remove:
-            write_learnt(path, learnt)
-        return replace(task, revision=revision_of(path))
-
-    def _change(self, job: Callable[[], Task], reply: _Reply) -> None:
+    def _change(self, request: dict[str, Any], reply: _Reply) -> bool:
         """A call keeps the task with which it began, so none is lost."""
+        revision, ticket = request.get("revision"), request.get("ticket", "")
+        try:
+            make = _maker_of(request)
+        except ValueError as cause:
+            raise OidoError(str(cause)) from None
+        if not (make and isinstance(revision, str | None) and isinstance(ticket, str)):
+            return False
 
         def done(outcome: Task | OidoError) -> None:
             if isinstance(outcome, Task):
                 self._main.set_task(outcome)
-            reply({"revision": outcome.revision} if isinstance(outcome, Task) else outcome)
+                reply({"revision": revision_of(source_of(outcome).path)})
+            else:
+                reply(outcome)
 
-        self._worker.submit(job, done)
+        self._worker.submit(
+            lambda: make(Change(self._main.task, revision, ticket[:100], self._tickets)), done
+        )
+        return True
 
-    def _try(self, name: str, audio: bytes, rate_hz: int, last: bool) -> list[object]:
-        """The events go only to whoever asked, so nothing can be dialled."""
-        now, key = time.monotonic(), (name, rate_hz)
-        self._trials = {k: t for k, t in self._trials.items() if k == key or now < t[1]}
-        if key in self._trials:
-            recognizer, _ = self._trials.pop(key)
-        elif len(self._trials) >= MAX_TRIALS:
-            raise OidoError(f"past the limit of {MAX_TRIALS} trials at once")
+    def _try(self, request: dict[str, Any], name: str, rate_hz: int, reply: _Reply) -> bool:
+        last, keys = request.get("last") is True, str(request.get("keys", ""))
+        match request:
+            case {"op": "trial", "audio": bytes(audio)} if len(audio) <= 2 * rate_hz:
+                reply({"events": self._trials.hear(self._main.task, name, audio, rate_hz, last)})
+            case {"op": "trial_ring"}:
+                self._ring(name, rate_hz, reply)
+            case {"op": "trial_talk", "audio": bytes(audio)} if len(
+                audio
+            ) <= 2 * rate_hz and re.fullmatch("[0-9*#]{0,20}", keys):
+                reply(self._trials.talk(name, audio, rate_hz, keys, last))
+            case _:
+                return False
+        return True
+
+    def _ring(self, name: str, rate_hz: int, reply: _Reply) -> None:
+        """A daemon without an attendant makes one, and keeps it for a while."""
+        task = self._main.task
+
+        def done(outcome: Task | OidoError) -> None:
+            try:
+                if isinstance(outcome, OidoError):
+                    raise outcome
+                self._attended = task, outcome, time.monotonic() + _ATTENDANT_KEPT_S
+                self._trials.ring(outcome, name, rate_hz)
+                reply({})
+            except OidoError as refusal:
+                reply(refusal)
+
+        self._forget_idle()
+        if task.attendant or self._attended:
+            done(self._attended[1] if self._attended else task)
         else:
-            recognizer = self._main.task.awake().recognizer(rate_hz, name)
-        events = recognizer.feed(audio)
-        if last:
-            events += recognizer.finish()
-        else:
-            self._trials[key] = recognizer, now + _TRIAL_IDLE_S
-        return [(event.topic, event.to_map()) for event in events]
+            self._worker.submit(lambda: attended(task), done)
+
+    def _forget_idle(self) -> None:
+        self._trials.forget_idle()
+        kept = self._attended
+        if kept and (kept[0] is not self._main.task or kept[2] < time.monotonic()):
+            self._attended = None
 
 
-def _check_revision(path: Path, revision: str | None) -> None:
-    if revision not in (None, revision_of(path)):
-        raise OidoError("the list has changed since that revision; look at it again")
-
-
-def _absolute(path: str | Path | None) -> str | None:
-    return str(Path(path).absolute()) if path else None
+def _maker_of(request: dict[str, Any]) -> Callable[[Change], Task] | None:
+    """Raises ValueError."""
+    edits = Amendments.from_map(request["amendments"]) if "amendments" in request else None
+    match request:
+        case {"op": "set_directory", "content": bytes(content)}:
+            return lambda change: change.of_list(content, edits)
+        case {"op": "set_directory", "on_disk": True}:
+            return lambda change: change.to_the_list_on_disk(edits)
+        case {"op": "set_directory"} if edits is not None and "content" not in request:
+            return lambda change: change.of_list(None, edits)
+        case {"op": "set_learnt", "add": [], "remove": []}:
+            return Change.to_the_list_on_disk
+        case {"op": "set_learnt", "add": list(added), "remove": list(removed)}:
+            add, remove = ([*map(Learnt.from_map, each)] for each in (added, removed))
+            return lambda change: change.of_learnt(add, remove)
+        case {"op": "set_office", "text": str() | None as text}:
+            return lambda change: change.of_office(text)
+        case {"op": "set_sip", "account": str(account), "password": str(password)}:
+            return lambda change: with_account(change.task, account, password, change.revision)
+        case {"op": "renew_voice"}:
+            return Change.of_nothing
+    return None

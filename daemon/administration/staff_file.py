@@ -3,7 +3,8 @@
 import shutil
 from pathlib import Path
 
-from oido.directory.lists.staff import MAX_DIRECTORY_BYTES
+from oido.directory.lists.formats import MAX_DIRECTORY_BYTES
+from oido.directory.lists.source import previous_path
 from oido.directory.lists.voicemail import without_pins
 from oido.errors import GrammarError, OidoError
 from oido.files.atomic import replacing
@@ -17,7 +18,7 @@ class StaffFile:
 
     def __init__(self, path: Path) -> None:
         self._path = path = path.resolve()  # a link stays a link
-        self._previous = path.with_name(f"{path.stem}.previous{path.suffix}")
+        self._previous = previous_path(path)
         self._outgoing = path.with_name(f".{path.name}.outgoing")
 
     @property
@@ -31,13 +32,16 @@ class StaffFile:
             raise OidoError("there is no earlier list")
         return without_pins(read_bytes(path, MAX_DIRECTORY_BYTES, GrammarError))
 
-    def replace(self, content: bytes) -> None:
+    def replace(self, content: bytes, lost: bytes | None = None) -> None:
+        """If the file has gone, what it held was `lost`, and that becomes the previous list."""
         content = without_pins(content)
         try:
             self._refuse_if_asterisks()
             if self._was_cut_short():
                 self._outgoing.replace(self._previous)
             if not self._path.exists():
+                if lost not in (None, content):
+                    self._write(self._previous, without_pins(lost or b""))
                 self._write(self._path, content)
             elif (present := self._path.read_bytes()) != content:
                 # Not straight onto the previous one, which may be the very list that comes back.

@@ -14,6 +14,7 @@ from oido.directory.names import key_of
 from oido.directory.people import Person
 from oido.directory.roster import Roster
 from oido.errors import OidoError
+from oido.office import read_office
 from oido.training.corpus.recordings import Recording, read_corpus
 
 
@@ -24,7 +25,8 @@ def learn(settings: Settings, manifest: Path, dry_run: bool) -> int:
     recordings = [each for each in read_corpus(manifest) if each.words]
     if not recordings:
         raise OidoError(f"{manifest}: no recording has a text; give each a name or an extension")
-    teacher = Teacher(staff, model, settings.dictionary, settings.switchboard.sure)
+    office = read_office(settings.office) if settings.office else None
+    teacher = Teacher(staff, model, settings.dictionary, settings.switchboard.sure, office)
     words = NameWords(model)
     people = [_person_in(each, teacher.roster, words, manifest) for each in recordings]
     examples = [Example(read_name(r.audio), p) for r, p in zip(recordings, people, strict=True)]

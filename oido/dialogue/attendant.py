@@ -70,6 +70,8 @@ class Attendant(Flow):
         self._noises = self._failures = 0
 
     def start(self) -> Actions:
+        if self.script.is_empty:
+            return self.give_up()
         return self._make(Move("greeting"))
 
     def on_turn(self, turn: Turn) -> Actions:

@@ -37,6 +37,11 @@ class Script:
         texts = dict.fromkeys(filter(None, (each.text_in(language) for each in office.answers)))
         self._answers = {text: Words(text, f"answer-{n}") for n, text in enumerate(texts, 1)}
 
+    @property
+    def is_empty(self) -> bool:
+        """There is nobody to ask for and nothing to be told, as before the first list."""
+        return not (self._has_people or self._routes or self._answers)
+
     def say(self, move: Move, is_open: bool = True, has_keys: bool = True) -> Say:
         """A move's `target` must be one that can be reached; see `without_mobile`."""
         kind = _KINDS.get(move.kind, move.kind)

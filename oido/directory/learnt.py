@@ -29,13 +29,14 @@ _log = logging.getLogger("oido")
 
 @dataclass(frozen=True)
 class Learnt:
-    """One more way to say one word of a name."""
+    """One more way in which one word of a name is listened for."""
 
     word: str  # as `plain` writes it
     language: str
     phones: tuple[str, ...]
     source: str = field(default="recordings", compare=False)  # or calls, respelt or said
     spelling: str = field(default="", compare=False)  # if it was respelt
+    spoken: bool = field(default=False, compare=False)  # the voice says the name so, too
 
     @classmethod
     def from_map(cls, content: Any) -> Self:
@@ -49,11 +50,13 @@ class Learnt:
         if not (word and 0 < len(phones.split()) <= MAX_PHONES):
             raise ValueError(f"a pronunciation needs a word, and 1 to {MAX_PHONES} phones")
         word, language = plain(word.strip()), language.strip().lower()
-        return cls(word, language, tuple(phones.split()), source or cls.source, spelling)
+        # A file without this key is older. Only what somebody typed is fit to be said.
+        spoken = known.get("spoken", source == "respelt") is True
+        return cls(word, language, tuple(phones.split()), source or cls.source, spelling, spoken)
 
-    def to_map(self) -> dict[str, str]:
+    def to_map(self) -> dict[str, Any]:
         content = asdict(self) | {"phones": " ".join(self.phones)}
-        return {key: value for key, value in content.items() if value}
+        return {key: value for key, value in content.items() if value != ""}
 
 
 def learnt_path(staff_path: Path) -> Path:
@@ -136,5 +139,6 @@ def write_learnt(staff_path: Path, learnt: Iterable[Learnt]) -> None:
     except OSError as cause:
         raise OidoError(f"cannot write {learnt_path(staff_path)}: {cause.strerror}") from None
     with replacing(learnt_path(staff_path)) as file:
-        shutil.copymode(staff_path, file.name)  # whoever may read the list must read this too
+        with suppress(FileNotFoundError):
+            shutil.copymode(staff_path, file.name)  # whoever may read the list must read this too
         file.write(data)

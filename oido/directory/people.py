@@ -4,6 +4,7 @@ import logging
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from oido.directory.amendments import EditOutcome
 from oido.directory.learnt import Learnt
 from oido.errors import GrammarError
 
@@ -47,11 +48,15 @@ class StaffList:
     columns: dict[str, list[str]] = field(default_factory=dict)  # the headings read as each kind
     guessed: set[str] = field(default_factory=set)  # the kinds that were found by their content
     learnt: tuple[Learnt, ...] = ()
+    edits: list[EditOutcome] = field(default_factory=list)  # those made on the console
+    is_missing: bool = False  # there is no file yet, so it is no fault that it lists nobody
 
     def report(self, strict: bool) -> None:
         """Warn of each problem. Raise the faults if `strict`, and all if nobody is left."""
         places = [(f"{self.path}:{each.line}: {each.cause}", each) for each in self.problems]
-        if not self.people:
+        if self.is_missing:
+            _log.warning("%s: there is no such file; upload a list in `oido console`", self.path)
+        elif not self.people:
             messages = [message for message, _ in places]
             raise GrammarError("\n".join(messages) or f"{self.path}: lists nobody")
         if strict and (faults := [message for message, each in places if each.is_fault]):

@@ -8,10 +8,10 @@ from dataclasses import replace
 from oido.decoder.acoustic.model import Model
 from oido.decoder.grammar.expression import VOID, Expression, choice, sequence, word
 from oido.decoder.lexicon.dictionary import Dictionary
-from oido.decoder.lexicon.pronouncer import in_other_accents
 from oido.decoder.lexicon.terms import Spoken, Term
-from oido.directory.learnt import Learnt, learnt_path
-from oido.directory.name_words import NameWords, plain
+from oido.directory.learnt import learnt_path
+from oido.directory.learnt_ways import LearntWays
+from oido.directory.name_words import NameWords
 from oido.directory.names import Form, Forms, Key, Names, key_of
 from oido.directory.people import Person, Problem, StaffList
 from oido.errors import GrammarError
@@ -49,8 +49,7 @@ class Roster:
         forms = [form for _, own in named for form in _all(own)] + absent
         self.variants = names.words.pronounce({t: None for f in forms for t in f}, dictionary)
         self._add_nicknames([own for _, own in named], names.words, dictionary)
-        self._unusable: dict[Learnt, None] = {}
-        self._add_learnt(staff.learnt)
+        self.learnt = LearntWays(self.variants, staff.learnt, model)
         self.entries = [(person, own) for person, own in named if self._is_sayable(person, own)]
         people = [person for person, _ in self.entries]
         self.staff = replace(staff, people=people, problems=sorted(self._problems))
@@ -69,7 +68,7 @@ class Roster:
                 "%s:%d: %s is also in row %d; callers will be asked for the extension",
                 *(self.staff.path, person.line, person.name, twin.line),
             )
-        for each in self._unusable:
+        for each in self.learnt.unusable:
             place, phones = learnt_path(self.staff.path), " ".join(each.phones)
             _log.warning(
                 "%s: %r is not used: the model lacks a phone of %r", place, each.word, phones
@@ -107,30 +106,6 @@ class Roster:
             ]
         for own in named:
             own.nicknames[:] = [t for t in own.nicknames if is_short_list and self.variants[t]]
-
-    def _add_learnt(self, learnt: Iterable[Learnt]) -> None:
-        """Each is one more way to say its word, whose other ways then need no checking."""
-        by_word: dict[str, list[Learnt]] = {}
-        for each in learnt:
-            if each.language == self._model.language_code:
-                by_word.setdefault(each.word, []).append(each)
-        for term, known in self.variants.items() if by_word else ():
-            for each in by_word.get(plain(term.text), ()):
-                if not (new := self._spoken(term, each)):
-                    self._unusable[each] = None
-                    continue
-                # The first is the one that is spoken, and callers' accents must not change it.
-                leads = each.source in ("respelt", "said") or any(s.guess for s in known)
-                ways = [*new, *known] if leads else [*known, *new]
-                distinct: dict[object, Spoken] = {}
-                for way in sorted(ways, key=lambda spoken: spoken.cost):
-                    distinct.setdefault(way.units, replace(way, guess=""))
-                known[:] = distinct.values()
-
-    def _spoken(self, term: Term, learnt: Learnt) -> list[Spoken]:
-        ways = in_other_accents(learnt.phones, learnt.language)
-        said = self._model.pronounce([Term(term.text, phones=phones) for phones in ways], {})
-        return [replace(s, term=term, cost=ways[way.phones]) for way in said for s in said[way]]
 
     def _is_sayable(self, person: Person, own: Forms) -> bool:
         """A name in another script is no fault if its row also says how to pronounce it."""

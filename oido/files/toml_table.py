@@ -30,7 +30,11 @@ class Table:
 
     @classmethod
     def read(cls, path: Path, max_bytes: int) -> "Table":
-        text = _TRUTH.sub(lambda found: found[1] + found[2].lower(), read_text(path, max_bytes))
+        return cls.parse(read_text(path, max_bytes), path)
+
+    @classmethod
+    def parse(cls, text: str, path: Path) -> "Table":
+        text = _TRUTH.sub(lambda found: found[1] + found[2].lower(), text)
         try:
             return cls(_parse(text), _Source(path, text))
         except RecursionError:

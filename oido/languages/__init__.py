@@ -57,6 +57,12 @@ class Language:
         return self.read("nicknames", dict, optional=True)
 
     @cached_property
+    def topics(self) -> list[str]:
+        """What callers commonly ring an office about."""
+        phrases = str(self.read("topics", dict, optional=True).get("phrases", ""))
+        return [phrase.strip() for phrase in phrases.split(",") if phrase.strip()]
+
+    @cached_property
     def common_words(self) -> list[str]:
         """The commonest first."""
         return str(self.read("common", dict, optional=True).get("words", "")).split()

@@ -8,7 +8,8 @@ from datetime import date, tzinfo
 from pathlib import Path
 from typing import TypeVar
 
-from oido.errors import check_type
+from oido.errors import OidoError, check_type
+from oido.files.text import read_text
 from oido.files.toml_table import Table
 from oido.languages import languages
 from oido.office.hours import Hours, parse_holiday, parse_spans
@@ -26,7 +27,14 @@ _Value = TypeVar("_Value")
 def read_office(path: str | os.PathLike[str]) -> Office:
     """Return what the file says, or raise `OidoError` with the line and the cause."""
     check_type(path, (str, os.PathLike), "the office file must be a path")
-    top = Table.read(Path(path), MAX_OFFICE_BYTES)
+    return parse_office(read_text(Path(path), MAX_OFFICE_BYTES), Path(path))
+
+
+def parse_office(text: str, path: Path = Path("office.toml")) -> Office:
+    """Read a text that is not yet at `path`."""
+    if len(text.encode(errors="replace")) > MAX_OFFICE_BYTES:
+        raise OidoError(f"{path}: larger than the limit of {MAX_OFFICE_BYTES:,} bytes")
+    top = Table.parse(text, path)
     if (version := top.values.get("format", FORMAT_VERSION)) not in (FORMAT_VERSION, "1"):
         top.fail("format", f"is {version!r}, which needs another release of oido")
     top.allow(
@@ -40,7 +48,7 @@ def read_office(path: str | os.PathLike[str]) -> Office:
     answers = tuple(_answer(table, claims) for table in top.tables("answer"))
     codes = tuple(dict.fromkeys(_parsed(top, "languages", _language)))
     return Office(
-        path=Path(path),
+        path=path,
         languages=codes,
         language_keys=_language_keys(top.table("language_keys"), codes, claims),
         greeting=_by_language(top, "greeting", _text),

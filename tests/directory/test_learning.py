@@ -80,9 +80,11 @@ def test_the_sound_of_another_name_is_refused(staff, english):
 
 def test_a_recording_that_would_lose_its_person_is_a_harm(staff, english):
     teacher = Teacher(read_staff(staff), english, None, 0.95)
-    whole = Learnt("tom", "en", ("R", "AA", "B", "ER", "T", "M", "IH", "L", "ER"))
+    name = "R", "AA", "B", "ER", "T", "M", "IH", "L", "ER"
+    assert teacher.harms_of(Learnt("tom", "en", name)) == ["Robert Miller"]
+    whole = Learnt("tom", "en", ("AO", "L", *name, "P", "L", "IY"))
     witness = Example(Sound(scene(0.3, "call robert miller please"), 8000), teacher.staff.people[1])
-    assert teacher.harms_of(whole) == []  # no single word sounds like it
+    assert teacher.harms_of(whole) == []  # no name sounds like it
     assert teacher.harms_of(whole, [witness]) == ["Robert Miller"]
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from oido.clients.console.history.clock import SteadyClock
+from oido.clients.console.history.details import fill_in_details
 from oido.clients.console.history.schema import DamageError, prepare, rescue
 from oido.errors import OidoError
 from oido.files.damaged import set_aside
@@ -21,6 +22,10 @@ AUDIO_DAYS = 30
 MOST_CLIPS = 2000
 DAY_S = 86_400
 _BUSY_S = 5.0
+_EXPIRED = (
+    "requests WHERE day <= :day AND began < :oldest "
+    "AND id NOT IN (SELECT request FROM misdated WHERE recorded >= :oldest)"
+)
 
 _log = logging.getLogger("oido")
 
@@ -90,15 +95,25 @@ class Database:
         self.retention = retention
         self.prune()
 
+    def losses_by(self, retention: Retention) -> dict[str, int]:
+        """Return how many requests and recordings that would erase, beyond the present one."""
+        oldest = min(self.now(), time.time()) - retention.days * DAY_S
+        is_shorter = retention.days < self.retention.days
+        expired = f"SELECT id FROM {_EXPIRED} AND {int(is_shorter)}"
+        queries = {
+            "requests": f"SELECT count(*) FROM ({expired})",
+            "clips": f"SELECT count(*) FROM clips WHERE request IN ({expired}) "
+            f"OR {int(not retention.keeps_audio)}",
+        }
+        with self.transaction() as db:
+            values = {"day": day_of(oldest), "oldest": oldest}
+            return {key: db.execute(query, values).fetchone()[0] for key, query in queries.items()}
+
     def prune(self) -> None:
         now = min(self.now(), time.time())
         with self.transaction() as db:
             oldest = now - self.retention.days * DAY_S
-            db.execute(
-                "DELETE FROM requests WHERE day <= :day AND began < :oldest "
-                "AND id NOT IN (SELECT request FROM misdated WHERE recorded >= :oldest)",
-                {"day": day_of(oldest), "oldest": oldest},
-            )
+            db.execute(f"DELETE FROM {_EXPIRED}", {"day": day_of(oldest), "oldest": oldest})
             db.execute("DELETE FROM gaps WHERE ended < ?", [oldest])
             db.execute(
                 "DELETE FROM cursors WHERE wall < ? AND rowid < (SELECT max(rowid) FROM cursors)",
@@ -136,6 +151,7 @@ class Database:
                     _log.warning("%d requests were rescued from %s", count, self._to_rescue)
                     self._check_rescued_settings(db)
                 self._read_settings(db)
+                fill_in_details(db)
         except BaseException:
             db.close()
             raise

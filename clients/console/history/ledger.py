@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from oido.clients.console.history.request import (
+    ANSWERED,
     ASKED,
     CONFIRMED,
     CUT_OFF,
@@ -93,9 +94,15 @@ class Ledger:
                 call.outcome = CUT_OFF
             elif event.outcome == "connected":
                 self._connect(call, event)
+            elif event.outcome == "hung_up" and not event.reason and _ends_with_an_answer(call):
+                call.outcome = ANSWERED
             self.on_outcome(call.outcome)
         call.save(self.db)
-        if isinstance(event, Result) and not (event.accepted and "answer" in event.slots):
+        if caller := getattr(event, "caller", None):
+            self.db.execute("UPDATE details SET caller = ? WHERE request = ?", [caller, call.id])
+        if not isinstance(event, Result) or call.is_with_a_program:
+            return
+        if not (event.accepted and "answer" in event.slots):
             self._keep_audio(call, event, bool(prompts) and prompts[-1]["kind"] in _INVITES_A_NAME)
 
     def _connect(self, call: Request, event: Call) -> None:
@@ -104,7 +111,9 @@ class Ledger:
         offered = {turn.get("extension") for turn in call.turns} - {None, event.extension}
         # A silent caller is asked to repeat too, and has not been missed.
         has_failed = any(turn.get("reason") in (*NOT_UNDERSTOOD, "unlisted") for turn in call.turns)
-        if offered or (has_failed and kinds & {"repeat", "spell"}):
+        if call.is_with_a_program:
+            call.trouble = ""
+        elif offered or (has_failed and kinds & {"repeat", "spell"}):
             call.trouble = MISSED
         elif "confirm" in kinds:
             call.trouble = CONFIRMED
@@ -138,6 +147,8 @@ class Ledger:
         elif not self._asks_for_nothing(result, question):
             request.hear(result)
             request.outcome = DIRECT if is_sure else ASKED if result.accepted or parties else MISSED
+            if _ends_with_an_answer(request):
+                request.outcome = ANSWERED
             if len(parties) == 1:
                 self._address(request, parties[0])
                 request.trouble = "" if is_sure else CONFIRMED
@@ -200,6 +211,14 @@ class Ledger:
                     *clip,
                 ],
             )
+
+
+def _ends_with_an_answer(request: Request) -> bool:
+    """A "thank you" may follow it, but nothing that failed."""
+    if request.is_with_a_program:
+        return request.turns[-1].get("kind") in ("say", "play")
+    said = [turn for turn in request.turns if turn.get("reason") or turn.get("is_answered")]
+    return bool(said and said[-1].get("is_answered"))
 
 
 def _of_one_caller(latest_first: list[Request], wall: float) -> list[Request]:

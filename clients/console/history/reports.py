@@ -1,48 +1,43 @@
-"""Reads the history: a page of requests, the figures by day, and the whole as CSV."""
+"""Reads the history: a page of requests, the figures by day, and a selection as CSV."""
 
-import csv
-import io
 import json
-import re
 import sqlite3
 import time
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from oido.clients.console.history.request import OPEN, OUTCOMES, PUT_THROUGH
+from oido.clients.console.history.request import NOT_PUT_THROUGH, OPEN, OUTCOMES, PUT_THROUGH
+from oido.clients.console.history.search import Selection
+from oido.clients.console.spreadsheet import csv_of
 
 PAGE_ROWS = 50
 _NAMES_SHOWN = 6
+_CALLER = "(SELECT caller FROM details WHERE request = id) AS caller"
 _CSV_COLUMNS = "stream", "outcome", "name", "extension", "heard", "confidence", "reason"
-# Where the separator is another, a spreadsheet starts a new cell in the middle of ours.
-_FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@])')
 
 
 def page_of_requests(
-    db: sqlite3.Connection, show: str, search: str, before: int | None
+    db: sqlite3.Connection,
+    show: str,
+    search: str,
+    before: int | None,
+    days: int | None = None,
+    count: int = PAGE_ROWS,
 ) -> dict[str, Any]:
-    """`show` is "through", "not_through" or anything else for all. The latest come first."""
-    not_through = [outcome for outcome in OUTCOMES if outcome not in PUT_THROUGH]
-    outcomes = {"through": PUT_THROUGH, "not_through": not_through}.get(show, (*OUTCOMES, OPEN))
-    found = "(name LIKE :like ESCAPE '!' OR heard LIKE :like ESCAPE '!' OR extension = :search)"
+    """Return `count` of a `Selection`, the latest first."""
+    where, arguments = Selection(show, search, days).where()
     rows = db.execute(
-        "SELECT id, stream, began, outcome, name, extension, heard, confidence, reason, turns "
-        "FROM requests NOT INDEXED WHERE id < :before "
-        f"AND outcome IN ({', '.join(map(repr, outcomes))}) AND {found if search else 1} "
-        f"ORDER BY id DESC LIMIT {PAGE_ROWS + 1}",
-        {
-            "before": before or 2**62,
-            "search": search,
-            "like": "%" + re.sub("(?=[!%_])", "!", search) + "%",
-        },
+        "SELECT id, stream, began, outcome, name, extension, heard, confidence, reason, turns, "
+        f"{_CALLER} FROM requests NOT INDEXED WHERE id < ? AND {where} ORDER BY id DESC LIMIT ?",
+        [before or 2**62, *arguments, count + 1],
     ).fetchall()
-    requests = [dict(row) | {"turns": json.loads(row["turns"])} for row in rows[:PAGE_ROWS]]
+    requests = [dict(row) | {"turns": json.loads(row["turns"])} for row in rows[:count]]
     for request in requests:
         for clip, turn in db.execute(
             "SELECT id, turn FROM clips WHERE request = ?", [request["id"]]
         ):
             request["turns"][turn]["clip"] = clip
-    return {"requests": requests, "has_more": len(rows) > PAGE_ROWS}
+    return {"requests": requests, "has_more": len(rows) > count}
 
 
 def counts_by_day(db: sqlite3.Connection, days: int) -> list[dict[str, Any]]:
@@ -53,7 +48,12 @@ def counts_by_day(db: sqlite3.Connection, days: int) -> list[dict[str, Any]]:
     for day, outcome, count in db.execute(query, names[:1]):
         if day in counts and outcome != OPEN:
             counts[day][outcome] = count
-    return [{"day": day, **own} for day, own in counts.items()]
+    return [{"day": day, **own, **_totals(own)} for day, own in counts.items()]
+
+
+def _totals(counts: dict[str, int]) -> dict[str, int]:
+    groups = {"all": OUTCOMES, "through": PUT_THROUGH, "not_through": NOT_PUT_THROUGH}
+    return {key: sum(map(counts.__getitem__, outcomes)) for key, outcomes in groups.items()}
 
 
 def summary(db: sqlite3.Connection, days: int) -> dict[str, Any]:
@@ -78,13 +78,18 @@ def summary(db: sqlite3.Connection, days: int) -> dict[str, Any]:
     return {"days": by_day} | {key: [*map(dict, own)] for key, own in rows.items()}
 
 
-def as_csv(db: sqlite3.Connection) -> bytes:
-    """With a byte order mark, or Excel would misread the accents."""
-    writer = csv.writer(text := io.StringIO())
-    writer.writerow(("time", *_CSV_COLUMNS))
-    for began, *cells in db.execute(f"SELECT began, {', '.join(_CSV_COLUMNS)} FROM requests"):
-        when = datetime.fromtimestamp(began).astimezone().isoformat(timespec="seconds")
-        writer.writerow(
-            (when, *(_FORMULA.sub(r"\1'", c) if isinstance(c, str) else c for c in cells))
-        )
-    return text.getvalue().encode("utf-8-sig")
+def as_csv(db: sqlite3.Connection, selection: Selection | None = None) -> bytes:
+    """Return the requests, the earliest first."""
+    where, arguments = (selection or Selection()).where()
+    rows = db.execute(
+        f"SELECT began, {', '.join(_CSV_COLUMNS)}, {_CALLER} FROM requests WHERE {where} "
+        "ORDER BY id",
+        arguments,
+    )
+    return csv_of(
+        ("time", *_CSV_COLUMNS, "caller"),
+        (
+            (datetime.fromtimestamp(began).astimezone().isoformat(timespec="seconds"), *cells)
+            for began, *cells in rows
+        ),
+    )

@@ -6,18 +6,22 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from oido.clients.console.history.database import day_of
+from oido.clients.console.history.details import words_of
 from oido.events import Result
 
 OPEN = "open"
 DIRECT, CONFIRMED, ASKED, MISSED = "direct", "confirmed", "asked", "missed"
 OPERATOR, HUNG_UP, CUT_OFF = "operator", "hung_up", "cut_off"
-OUTCOMES = DIRECT, CONFIRMED, ASKED, MISSED, OPERATOR, HUNG_UP, CUT_OFF
+ANSWERED = "answered"  # by the office file or by a program, after which the caller hung up
 PUT_THROUGH = DIRECT, CONFIRMED
+NOT_PUT_THROUGH = ASKED, MISSED, OPERATOR, HUNG_UP, CUT_OFF
+OUTCOMES = *PUT_THROUGH, ANSWERED, *NOT_PUT_THROUGH
+_A_PROGRAMS = "say", "play", "ask"  # kinds of prompt
 
 
 @dataclass
 class Request:
-    """The columns are explained in database.py. A turn with a `kind` is the attendant's."""
+    """The columns are explained in schema.py. A turn with a `kind` is the attendant's."""
 
     run: str
     stream: str
@@ -39,12 +43,20 @@ class Request:
         del columns["day"]
         return cls(**columns)
 
+    @property
+    def is_with_a_program(self) -> bool:
+        """What a caller tells a program is no request for anybody, and may be an account number."""
+        kinds = [turn["kind"] for turn in self.turns if "kind" in turn]
+        return bool(kinds) and kinds[-1] in _A_PROGRAMS
+
     def hear(self, result: Result) -> None:
-        if self.confidence is None:
+        if self.confidence is None and not self.is_with_a_program:
             self.heard, self.confidence = result.text, result.confidence
             self.reason = result.reason or ""
         turn = {"text": result.text, "confidence": result.confidence, "reason": result.reason}
-        self.turns.append(turn | ({"rule": result.rule} if result.accepted and result.rule else {}))
+        turn |= {"rule": result.rule} if result.rule not in (None, result.reason) else {}
+        turn |= {"language": result.language} if result.reason and result.language else {}
+        self.turns.append(turn | ({"is_answered": True} if _is_answered(result) else {}))
 
     def save(self, db: sqlite3.Connection) -> None:
         columns = asdict(self) | {"day": day_of(self.began), "turns": json.dumps(self.turns)}
@@ -55,3 +67,12 @@ class Request:
         else:
             changes = ", ".join(f"{name} = :{name}" for name in columns if name != "id")
             db.execute(f"UPDATE requests SET {changes} WHERE id = :id", columns)
+        db.execute(
+            "INSERT INTO details (request, words) VALUES (?, ?) "
+            "ON CONFLICT (request) DO UPDATE SET words = excluded.words",
+            [self.id, words_of(self.name, self.extension, self.turns)],
+        )
+
+
+def _is_answered(result: Result) -> bool:
+    return result.accepted and "say" in result.slots

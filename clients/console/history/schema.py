@@ -59,8 +59,14 @@ CREATE TABLE IF NOT EXISTS misdated (
     request INTEGER PRIMARY KEY REFERENCES requests ON DELETE CASCADE,
     recorded REAL NOT NULL
 );
+CREATE TABLE IF NOT EXISTS details (
+    request INTEGER PRIMARY KEY REFERENCES requests ON DELETE CASCADE,
+    words TEXT NOT NULL,  -- to search in
+    caller TEXT NOT NULL DEFAULT ''
+);
 """
-_NAMES = "settings", "cursors", "gaps", "requests", "clips", "misdated"
+_FIRST_NAMES = "settings", "cursors", "gaps", "requests", "clips"
+_NAMES = *_FIRST_NAMES, "misdated", "details"
 
 
 class DamageError(Exception):
@@ -73,7 +79,7 @@ def prepare(db: sqlite3.Connection, path: Path) -> None:
     if version > FORMAT_VERSION:
         raise OidoError(f"{path}: format {version} needs another release of oido")
     names = {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
-    if names and not (version == FORMAT_VERSION and names.issuperset(_NAMES[:-1])):
+    if names and not (version == FORMAT_VERSION and names.issuperset(_FIRST_NAMES)):
         raise DamageError("a database, but not the console's")
     db.execute("PRAGMA journal_mode = WAL")
     if not names:

@@ -1,10 +1,15 @@
 // Talks to the console.
 
+import { explain } from "./causes.js";
 import { t } from "./language.js";
 
 export const address = (path, query = {}) => `/api/${path}?${new URLSearchParams(query)}`;
 
-export const faultOf = ({ code, error }) => new Error(code ? t(`fault.${code}`) : error);
+/** An error in the page's language, which keeps all that the console sent as `refusal`. */
+export function faultOf(refusal) {
+  const message = refusal.code ? t(`fault.${refusal.code}`, refusal) : explain(refusal.error);
+  return Object.assign(new Error(message), { refusal });
+}
 
 export async function send(method, path, query, body) {
   const isJson = body?.constructor === Object;
@@ -19,7 +24,8 @@ export async function send(method, path, query, body) {
 
 export const call = async (...request) => (await send(...request)).json();
 export const get = (path, query) => call("GET", path, query);
-export const post = (path, body) => call("POST", path, {}, body);
+export const post = (path, body = {}) => call("POST", path, {}, body);
+export const put = (path, body) => call("PUT", path, {}, body);
 
 export function connect(path, query) {
   return new WebSocket(location.origin.replace("http", "ws") + address(path, query));

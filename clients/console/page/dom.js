@@ -8,6 +8,11 @@ const ICONS = {
     "M3 20c0-4 3-6 6-6s6 2 6 6M12.5 7.5a3.5 3.5 0 1 1-7 0 3.5 3.5 0 0 1 7 0M16 4.5a3.5 3.5 0 0 1 0 6M18 14.5c2 1 3 3 3 5.5",
   trial: "M9 6a3 3 0 0 1 6 0v5a3 3 0 0 1-6 0zM5 11a7 7 0 0 0 14 0M12 18v3",
   suggestions: "M9 18h6M10 21h4M9 15c0-2-3-3-3-6.5a6 5.5 0 0 1 12 0c0 3.5-3 4.5-3 6.5z",
+  office: "M4 21V5l9-2v18M13 9h7v12M2 21h20M8 8v.5M8 12v.5M8 16v.5M16.5 13v.5M16.5 17v.5",
+  setup:
+    "M4 7h9M17 7h3M4 17h3M11 17h9M17 7a2 2 0 1 1-4 0 2 2 0 0 1 4 0M11 17a2 2 0 1 1-4 0 2 2 0 0 1 4 0",
+  add: "M12 5v14M5 12h14",
+  done: "M5 12.5l5 5L19 7",
   play: "M8 5v14l11-7z",
   stop: "M7 7h10v10H7z",
   speaker: "M4 10v4h3l5 4V6l-5 4zM16 9a4 4 0 0 1 0 6M18.5 6.5a8 8 0 0 1 0 11",
@@ -36,6 +41,17 @@ export function h(selector, ...children) {
 
 export function fill(element, ...children) {
   element.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+/** As `fill`, but the keyboard's focus goes to the control that stands for the one that had it. */
+export function refill(element, ...children) {
+  const keyOf = (own) =>
+    own.dataset.key ?? own.getAttribute("href") ?? (own.name && own.name + (own.checked ?? ""));
+  const key = element.contains(document.activeElement) && keyOf(document.activeElement);
+  fill(element, ...children);
+  const controls = key ? [...element.querySelectorAll("[data-key], [href], [name]")] : [];
+  controls.find((own) => keyOf(own) === key)?.focus({ preventScroll: true });
   return element;
 }
 

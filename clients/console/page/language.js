@@ -16,9 +16,11 @@ export function setLanguage(code) {
   formats = {};
 }
 
+export const has = (key) => key in WORDS[language];
+
 /** An entry with a bar has a form for one and a form for many, by `values.n`. */
-export function t(key, values = {}) {
-  const forms = (WORDS[language][key] ?? key).split("|");
+export function t(key, values = {}, code = language) {
+  const forms = ((WORDS[code] ?? WORDS[language])[key] ?? key).split("|");
   const text = values.n === 1 ? forms[0] : forms.at(-1);
   const shown = (value) => (typeof value === "number" ? number(value) : value);
   return text.replace(/\{(\w+)\}/g, (_, name) => shown(values[name]));
@@ -39,6 +41,10 @@ const dated = (options) => {
 
 export const number = formatter(Intl.NumberFormat, {});
 export const percent = formatter(Intl.NumberFormat, { style: "percent" });
+const dayName = dated({ weekday: "long" });
+export const weekday = (fromMonday) => dayName(`2024-01-0${fromMonday + 1}`);
+export const languageName = (code) =>
+  new Intl.DisplayNames(language, { type: "language" }).of(code);
 export const clock = dated({ timeStyle: "medium" });
 export const day = dated({ month: "short", day: "numeric" });
 export const moment = dated({ month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });

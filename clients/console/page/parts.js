@@ -1,23 +1,34 @@
 // Pieces that several views share.
 
 import { fill, h, icon } from "./dom.js";
-import { percent, t } from "./language.js";
+import { t } from "./language.js";
 import { play } from "./sound.js";
 
 const TOAST_MS = 6000;
 const TYPING_MS = 150;
 let toastTimer;
 
+const toastPlace = document.getElementById("toast");
+
+/** Good news goes by itself. Bad news stays until it is closed. */
 export function toast(text, tone = "good") {
-  const place = fill(document.getElementById("toast"), h(`p.notice.${tone}`, text));
-  clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => fill(place), TOAST_MS);
+  const stays = ["bad", "warn"].includes(tone);
+  const close = stays && iconButton("close", t("close"), dismissToast);
+  dismissToast();
+  fill(toastPlace, h(`.notice.${tone}`, h("p", text), close));
+  if (!stays) toastTimer = setTimeout(dismissToast, TOAST_MS);
 }
+
+export function dismissToast() {
+  clearTimeout(toastTimer);
+  fill(toastPlace);
+}
+
+const faultsPlace = () => [...document.querySelectorAll("dialog[open] .faults")].at(-1);
 
 /** Shows a fault in the open dialogue, which would hide a toast. */
 export function complain(error) {
-  const place = document.querySelector("dialog[open] .faults");
-  if (place) fill(place, h("p.notice.bad", error.message));
+  if (faultsPlace()) fill(faultsPlace(), h("p.notice.bad", error.message));
   else toast(error.message, "bad");
 }
 
@@ -27,7 +38,7 @@ export function button(classes, content, action, attributes = {}) {
   element.addEventListener("click", async () => {
     if (element.ariaBusy) return;
     element.ariaBusy = "true";
-    document.querySelector("dialog[open] .faults")?.replaceChildren();
+    faultsPlace()?.replaceChildren();
     await (async () => action())().catch(complain);
     element.ariaBusy = null;
   });
@@ -49,6 +60,12 @@ export function voiceButton(words) {
   ]);
   const name = words.map((word) => word.written).join(" ");
   return iconButton("speaker", t("hear", { name }), () => play("voice", query));
+}
+
+/** `textOf` is asked at each press, so what has been typed is heard before it is saved. */
+export function speechButton(textOf, language) {
+  const speak = () => textOf() && play("speech", { text: textOf(), language });
+  return iconButton("speaker", t("hear_it"), speak);
 }
 
 export function heading(name, ...actions) {
@@ -105,20 +122,14 @@ export function searchBox(label, onchange) {
   return h("input", { type: "search", placeholder: label, "aria-label": label, oninput });
 }
 
-export function dialogue(title, ...content) {
-  const element = h(
-    "dialog",
-    { "aria-label": title, onclose: () => element.remove() },
-    h(
-      ".heading",
-      h("h2", title),
-      iconButton("close", t("close"), () => element.close()),
-    ),
-    h(".faults", { role: "alert" }),
-    content,
+/** `found` has the first `items`, and the `count` of all. */
+export function lines({ items, count }, show) {
+  const rest = count > items.length && h("li.quiet", t("more", { n: count - items.length }));
+  return h(
+    "ul.lines",
+    items.map((item) => h("li", show(item))),
+    rest,
   );
-  document.body.appendChild(element).showModal();
-  return element;
 }
 
 export function meter() {
@@ -135,23 +146,4 @@ export function meter() {
 export function transcript(words, guess) {
   const sure = words.join(" ");
   return [sure, h("span.guess", guess.startsWith(sure) ? guess.slice(sure.length) : "")];
-}
-
-/** What a switchboard does with a result: a tone, and the key of its words. */
-export function verdictOf({ accepted, is_sure, parties }) {
-  if (parties.length > 1) return ["warn", "which"];
-  if (!accepted) return ["bad", "miss"];
-  if (!parties.length) return ["plain", "understood"];
-  return is_sure ? ["good", "dial"] : ["warn", "confirm"];
-}
-
-/** Rounded down, so that what is short of sure never reads as sure. */
-export const confidence = (value) => percent(Math.floor(100 * value + 1e-9) / 100);
-
-export function totals(days) {
-  const sum = (...keys) => days.reduce((n, own) => keys.reduce((m, key) => m + own[key], n), 0);
-  const [through, asked] = [sum("direct", "confirmed"), sum("asked")];
-  const failed = sum("missed", "operator", "hung_up", "cut_off");
-  const all = through + asked + failed;
-  return { all, through, failed, direct: sum("direct"), share: all ? percent(through / all) : "–" };
 }

@@ -1,11 +1,14 @@
 """What is happening now, for the page and for Prometheus."""
 
 import asyncio
+import time
 from contextlib import suppress
+from dataclasses import asdict
 
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
+from oido.clients.console.history.database import day_of
 from oido.clients.console.history.reports import counts_by_day
 from oido.clients.console.routes.common import CONSOLE, Console, query
 
@@ -53,6 +56,11 @@ async def _send_changes(console: Console, socket: web.WebSocketResponse) -> None
                 "sure": setup.sure,
                 "language": setup.language,
                 "takes_calls": setup.takes_calls,
+                # When one of these changes, what a view has fetched is out of date.
+                "day": day_of(time.time()),
+                "loaded": setup.loaded,
+                "retention": asdict(console.database.retention),
+                "needs_list": bool(setup.directory) and not (setup.has_list or setup.has_office),
             }
             if state != sent:
                 await socket.send_json(sent := state)

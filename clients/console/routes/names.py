@@ -1,18 +1,20 @@
 """Hearing how a name is expected, correcting it, and taking what was learnt from calls."""
 
 import asyncio
+from contextlib import suppress
+from typing import Any
 
 from aiohttp import web
 
 from oido.clients.console.routes.common import CONSOLE, body_of, json_of, number_in, wav_response
 from oido.clients.console.staff import corrections
+from oido.clients.console.trials import HIGHEST_RATE_HZ, pcm_of, results_of
 from oido.directory.by_ear import MAX_RECORDING_S
-from oido.directory.learnt import MAX_PHONES
+from oido.directory.learnt import MAX_PHONES, Learnt
 from oido.dsp.resample import RATE_HZ, WIDE_RATE_HZ, Sound, resample
 from oido.dsp.samples import Mono
 from oido.errors import OidoError
 
-HIGHEST_RATE_HZ = 192_000
 _MOST_WORDS = 12
 
 routes = web.RouteTableDef()
@@ -26,8 +28,8 @@ async def voice(request: web.Request) -> web.Response:
     is_long = any(len(text) > 100 or len(own) > MAX_PHONES for text, own in words)
     if is_long or not 0 < len(words) <= _MOST_WORDS:
         raise OidoError(f"give 1 to {_MOST_WORDS} short words, each with its phones")
-    samples, rate_hz = await asyncio.to_thread(console.voice, words, console.link.setup)
-    return wav_response((samples.clip(-1, 1) * 32767).astype("<i2").tobytes(), rate_hz)
+    samples, rate_hz = await asyncio.to_thread(console.voice.say_name, words, console.link.setup)
+    return wav_response(pcm_of(samples), rate_hz)
 
 
 @routes.post("/api/names/respell")
@@ -43,16 +45,29 @@ async def say(request: web.Request) -> web.Response:
     rate_hz = number_in(request, "rate", 0, RATE_HZ, HIGHEST_RATE_HZ)
     samples = Mono().push(await body_of(request, 2 * rate_hz * MAX_RECORDING_S))
     sound = Sound(resample(samples, rate_hz, WIDE_RATE_HZ), WIDE_RATE_HZ)
-    listing = await asyncio.to_thread(request.app[CONSOLE].staff.current)
-    word = request.query.get("word", "")
-    return web.json_response(await asyncio.to_thread(corrections.said, listing, word, sound))
+    console, word = request.app[CONSOLE], request.query.get("word", "")
+
+    def work() -> dict[str, Any]:
+        heard = results_of(console.link, sound)
+        return corrections.said(console.staff.current(), word, sound, heard)
+
+    return web.json_response(await asyncio.to_thread(work))
 
 
 @routes.post("/api/names/learnt")
 async def set_learnt(request: web.Request) -> web.Response:
-    """With nothing to add or remove, the daemon still reads its list again."""
-    add, remove = await json_of(request, add=list, remove=list)
-    await asyncio.to_thread(request.app[CONSOLE].link.request, "set_learnt", add=add, remove=remove)
+    """With nothing to add or remove, the daemon reads its list from disk again."""
+    console, (add, remove) = request.app[CONSOLE], await json_of(request, add=list, remove=list)
+
+    def work() -> None:
+        with suppress(ValueError):  # the daemon says what is wrong with it
+            for learnt in map(Learnt.from_map, add):
+                corrections.refuse_if_it_takes_calls(console.staff.current(), learnt)
+        console.link.request("set_learnt", add=add, remove=remove)
+        console.staff.current()
+
+    async with console.changing_files:
+        await asyncio.to_thread(work)
     return web.json_response({})
 
 

@@ -1,16 +1,19 @@
-"""Fetches the daemon's staff list when it has changed, and previews another beside it."""
+"""Fetches the staff list that is in force, when it has changed."""
 
 import threading
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from oido.clients.console.link import Link, Setup
+from oido.clients.console.refusal import RefusalError
 from oido.clients.console.staff.listing import Listing
 from oido.decoder import load_model
+from oido.directory.amendments import Amendments
 from oido.directory.learnt import Learnt
-from oido.errors import EndpointError, GrammarError, OidoError
+from oido.directory.lists.source import ListSource
+from oido.errors import OidoError
+from oido.office import Office, parse_office
 
 _model = lru_cache(maxsize=1)(lambda name, _run: load_model(name))
 
@@ -29,13 +32,10 @@ class StaffCache:
         if self._listing and not self._link.is_up:
             return self._listing
         with self._lock:
-            setup = self._link.describe()
+            if not (setup := self._link.describe()).directory:
+                raise RefusalError("the daemon has no staff list", 404, "no_list")
             if not self._listing or self._key != _key_of(setup):
-                reply = self._link.request("get_directory")
-                learnt = tuple(map(Learnt.from_map, reply["learnt"]))
-                path, model = Path(setup.directory or ""), _model(setup.model, self._link.run)
-                self._listing = Listing(reply["content"], path, learnt, setup, model)
-                self._key = _key_of(setup)
+                self._listing, self._key = self._fetch(setup), _key_of(setup)
             self._listing.rows  # noqa: B018 (made once, under the lock)
             return self._listing
 
@@ -50,23 +50,18 @@ class StaffCache:
             self.prepare()
         return listing.names_by_extension.get(extension, "") if listing else ""
 
-    def preview(self, content: bytes, file_name: str) -> dict[str, Any]:
-        """A list that cannot be read is no reason to refuse a better one."""
-        if not self._link.is_up:
-            raise EndpointError("the daemon is not running")
-        old, setup = self._if_any(), self._link.setup
-        if not setup.directory:
-            raise OidoError("the daemon has no staff list; start it with --directory")
-        folder = Path(setup.directory).parent
-        path, model = folder / (Path(file_name).name or "list"), _model(setup.model, self._link.run)
-        try:
-            new = Listing(content, path, old.staff.learnt if old else (), setup, model)
-            if not new.people or setup.strict:
-                new.roster.staff.report(strict=True)
-        except GrammarError as cause:
-            raise GrammarError(str(cause).replace(str(path), path.name)) from None
-        sample = {"sample": new.rows[:5], "revision": setup.revision}
-        return new.overview() | new.changes_from(old) | sample
+    def _fetch(self, setup: Setup) -> Listing:
+        reply = self._link.request("get_directory")
+        source = ListSource(
+            Path(setup.directory or ""),
+            reply["content"],
+            Amendments.from_map(reply.get("amendments", {})),
+            tuple(map(Learnt.from_map, reply["learnt"])),
+        )
+        office = Office()
+        with suppress(OidoError):  # the Office view says what is wrong with it
+            office = parse_office(self._link.request("get_office")["text"])
+        return Listing(source, office, setup, _model(setup.model, self._link.run))
 
     def _if_any(self) -> Listing | None:
         with suppress(OidoError):
@@ -76,4 +71,5 @@ class StaffCache:
 
 
 def _key_of(setup: Setup) -> object:
-    return setup.revision, setup.model, setup.dictionary, setup.columns, setup.sure
+    loaded = setup.loaded or setup.revision  # a daemon of an earlier release has only the second
+    return loaded, setup.directory, setup.model, setup.dictionary, setup.columns, setup.sure

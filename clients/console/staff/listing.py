@@ -1,6 +1,7 @@
 """What the recogniser makes of one staff list, in the shape that the page shows."""
 
-from dataclasses import asdict, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,28 +9,32 @@ from typing import Any
 from oido.clients.console.link import Setup
 from oido.decoder.acoustic.model import Model
 from oido.decoder.lexicon.dictionary import read_dictionary
-from oido.decoder.lexicon.letters import without_accents
+from oido.decoder.lexicon.terms import Term
 from oido.directory.alike import sounding_alike
-from oido.directory.learning.sounds import phones_of
-from oido.directory.learnt import Learnt
-from oido.directory.lists.staff import parse_staff
+from oido.directory.amendments import Cells
+from oido.directory.learning.harm import Vocabulary
+from oido.directory.learnt_ways import halves_of
+from oido.directory.lists.matching import bare_words, cells_of
+from oido.directory.lists.source import ListSource
 from oido.directory.name_words import plain
+from oido.directory.names import Forms
 from oido.directory.people import Person
 from oido.directory.roster import Roster
+from oido.directory.sounds import phones_of
+from oido.office import Office
 
 PAGE_ROWS = 50
 _MOST_SHOWN = 200  # of each kind of change or problem
-_FILTERS = "guessed", "alike", "mended"  # the last is the routes' name for "corrected"
+_MOST_SHARERS_SHOWN = 6
+_FILTERS = "guessed", "alike", "mended", "edited"  # "mended" is the routes' name for "corrected"
 
 Row = dict[str, Any]
 
 
 class Listing:
-    def __init__(
-        self, content: bytes, path: Path, learnt: tuple[Learnt, ...], setup: Setup, model: Model
-    ) -> None:
-        self.content, self.setup, self.model = content, setup, model
-        self.staff = replace(parse_staff(content, path, setup.columns), learnt=learnt)
+    def __init__(self, source: ListSource, office: Office, setup: Setup, model: Model) -> None:
+        self.source, self.office, self.setup, self.model = source, office, setup, model
+        self.staff = source.parse(setup.columns)
         self.dictionary = Path(setup.dictionary) if setup.dictionary else None
         entries = read_dictionary(self.dictionary) if self.dictionary else {}
         self.roster = Roster(self.staff, model, entries)
@@ -41,45 +46,38 @@ class Listing:
         both = [person for person in named if person.extension == extension]
         return (both or named)[0] if both or len(named) == 1 else None
 
+    def has_people_of(self, other: "Listing") -> bool:
+        ours, theirs = self.source, other.source
+        return (ours.content, ours.amendments) == (theirs.content, theirs.amendments)
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(self.roster, self.model, self.office)
+
+    @cached_property
+    def terms(self) -> dict[str, Term]:
+        """The words that can be said, as `plain` writes them."""
+        variants = reversed(self.roster.variants.items())
+        return {plain(term.text): term for term, ways in variants if ways}
+
+    @cached_property
+    def holders(self) -> dict[str, list[Person]]:
+        """Those who have each extension."""
+        holders: dict[str, list[Person]] = {}
+        for person in self.people:
+            holders.setdefault(person.extension, []).append(person)
+        return holders
+
     @cached_property
     def names_by_extension(self) -> dict[str, str]:
         """Empty where several share one."""
-        names: dict[str, str] = {}
-        for person in self.people:
-            names[person.extension] = "" if person.extension in names else person.name
-        return names
+        return {number: own[0].name * (len(own) == 1) for number, own in self.holders.items()}
 
     @cached_property
     def rows(self) -> list[Row]:
         """In the order of the alphabet."""
-        rows: dict[int, Row] = {
-            id(person): _cells(person) | {"alike": []} for person in self.people
-        }
-        learnt: dict[str, list[dict[str, str]]] = {}
-        for each in self.staff.learnt:
-            if each.language == self.setup.language:
-                learnt.setdefault(each.word, []).append(each.to_map())
-        for person, forms in self.roster.entries:
-            terms = [term for form in (*forms.whole[-1:], *forms.aliases) for term in form]
-            words = [
-                {
-                    "word": plain(term.text),
-                    "written": term.text,
-                    "phones": " ".join(phones_of(said[0])),
-                    "guessed": any(spoken.guess for spoken in said),
-                    "learnt": learnt.get(plain(term.text), []),
-                    "is_alias": term not in forms.whole[-1] if forms.whole else True,
-                }
-                for term in dict.fromkeys(terms)
-                if (said := self.roster.variants[term])
-            ]
-            cells = person.name, person.extension, person.department, *person.aliases
-            rows[id(person)] |= {
-                "words": words,
-                "guessed": any(word["guessed"] for word in words),
-                "mended": any(word["learnt"] for word in words),
-                "key": _searchable(" ".join(cells)),
-            }
+        edited = {each.left.wanted for each in self.staff.edits if each.left}
+        rows = {id(person): self._row(person, own, edited) for person, own in self.roster.entries}
         pairs = [(pair.people, pair.same) for pair in sounding_alike(self.roster)]
         for pair, same in [*((twins, True) for twins in self.roster.twins), *pairs]:
             for one, other in (pair, pair[::-1]):
@@ -88,12 +86,12 @@ class Listing:
         return sorted(rows.values(), key=lambda row: row["key"])
 
     def page(self, show: str, search: str, offset: int) -> Row:
-        wanted = _searchable(search).split()
+        wanted = bare_words(search)
         rows = [row for row in self.rows if show not in _FILTERS or row[show]]
-        rows = (
-            [row for row in rows if all(word in row["key"] for word in wanted)] if wanted else rows
-        )
-        return {"people": rows[offset : offset + PAGE_ROWS], "found": len(rows)}
+        if search.strip():
+            rows = [row for row in rows if wanted and all(word in row["key"] for word in wanted)]
+        offset = min(offset, max(0, len(rows) - 1) // PAGE_ROWS * PAGE_ROWS)
+        return {"people": rows[offset : offset + PAGE_ROWS], "found": len(rows), "offset": offset}
 
     def overview(self) -> Row:
         staff = self.roster.staff
@@ -103,40 +101,66 @@ class Listing:
             "columns": staff.columns,
             "guessed_columns": sorted(staff.guessed),
             "skipped": sum(problem.skipped for problem in staff.problems),
-            "problems": _some([asdict(problem) for problem in staff.problems]),
+            "problems": some(staff.problems, asdict),
+            "shared": some(self._shared),
         }
 
-    def changes_from(self, old: "Listing | None") -> Row:
-        """Rows that are alike cancel out; of the rest, those of one name have changed."""
-        before, after = ([*map(_cells, each.people)] if each else [] for each in (old, self))
-        kept = {*map(repr, before)} & {*map(repr, after)}
-        gone: dict[str, list[Row]] = {}
-        for row in (row for row in before if repr(row) not in kept):
-            gone.setdefault(plain(row["name"]), []).append(row)
-        added, changed = [], []
-        for row in (row for row in after if repr(row) not in kept):
-            if namesakes := gone.get(plain(row["name"])):
-                changed.append({"before": namesakes.pop(0), "after": row})
-            else:
-                added.append(row)
-        removed = [row for namesakes in gone.values() for row in namesakes]
-        return {"added": _some(added), "removed": _some(removed), "changed": _some(changed)}
+    @cached_property
+    def _shared(self) -> list[Row]:
+        return [
+            {"extension": number, "names": [person.name for person in own[:_MOST_SHARERS_SHOWN]]}
+            for number, own in self.holders.items()
+            if len(own) > 1
+        ]
+
+    def _row(self, person: Person, forms: Forms, edited: set[Cells | None]) -> Row:
+        variants, cells = self.roster.variants, cells_of(person)
+        name = [term for form in forms.whole[-1:] or forms.aliases[:1] for term in form]
+        terms = (*name, *(term for form in forms.aliases for term in form))
+        parts = dict.fromkeys(part for term in terms for part in self._parts(term))
+        words = [self._word(term) for term in parts if variants[term]]
+        sharers = self.holders[person.extension][:_MOST_SHARERS_SHOWN]
+        return shown_cells(person) | {
+            "words": words,
+            "voiced": [
+                {"written": term.text, "phones": " ".join(phones_of(variants[term][0]))}
+                for term in name
+                if variants[term]
+            ],
+            "guessed": any(word["guessed"] for word in words),
+            "mended": any(word["learnt"] for word in words),
+            "edited": cells in edited,
+            "alike": [],
+            "shares_with": [other.name for other in sharers if other is not person],
+            # Without the spaces too, so that "delacruz" and "annemarie" are found.
+            "key": " ".join([*(bare := bare_words(" ".join(cells))), "".join(bare)]),
+        }
+
+    def _parts(self, term: Term) -> list[Term]:
+        """Callers use either half of a double-barrelled name, so each is corrected by itself."""
+        halves = [] if term.phones or term.said_as else halves_of(plain(term.text))
+        is_parted = halves and all(half in self.terms for half in halves)
+        return [self.terms[half] for half in halves] if is_parted else [term]
+
+    def _word(self, term: Term) -> Row:
+        said, word = self.roster.variants[term], plain(term.text)
+        return {
+            "word": word,
+            "written": term.text,
+            "phones": " ".join(phones_of(said[0])),
+            "guessed": any(spoken.guess for spoken in said),
+            "learnt": [each.to_map() for each in self.roster.learnt.behind.get(word, ())],
+        }
 
 
-def _cells(person: Person) -> Row:
-    return {
-        "name": person.name,
-        "extension": person.extension,
-        "department": person.department,
-        "aliases": ", ".join(person.aliases),
+def shown_cells(person: Person) -> Row:
+    return cells_of(person)._asdict() | {
         "pronunciation": person.pronunciation,
         "deputies": ", ".join(filter(None, person.deputies.values())),
+        "mobile": person.mobile,
     }
 
 
-def _some(items: list[Row]) -> Row:
-    return {"count": len(items), "items": items[:_MOST_SHOWN]}
-
-
-def _searchable(text: str) -> str:
-    return without_accents(text.lower())
+def some(items: Sequence[Any], show: Callable[[Any], Any] = lambda item: item) -> Row:
+    """Return how many there are, and the first few."""
+    return {"count": len(items), "items": [*map(show, items[:_MOST_SHOWN])]}

@@ -44,7 +44,7 @@ class Suggestions:
         lessons = {
             who: lesson
             for who, lesson in self._lessons.copy().items()
-            if listing and who in waiting and lesson.listing.content == listing.content
+            if listing and who in waiting and lesson.listing.has_people_of(listing)
         }
         self._lessons = {**lessons} if not self._working.locked() else self._lessons
         stale = {
@@ -121,7 +121,9 @@ class Suggestions:
 
 
 def _teacher(listing: Listing) -> Teacher:
-    return Teacher(listing.staff, listing.model, listing.dictionary, listing.setup.sure)
+    return Teacher(
+        listing.staff, listing.model, listing.dictionary, listing.setup.sure, listing.office
+    )
 
 
 def _shown(who: _Who, lesson: _Lesson) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from oido.cli.connection import keys_of
 from oido.cli.settings import settings_from
 from oido.clients import Subscriber
-from oido.daemon.voice.phonemes import as_spoken
+from oido.daemon.voice.phonemes import as_spoken, as_text
 from oido.daemon.voice.voice import open_voice
 from oido.dsp.resample import RATE_HZ, Sound
 from oido.errors import require
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def run(arguments: Namespace) -> int:
-    require("console", "aiohttp", "prometheus_client")
+    require("console", "aiohttp", "prometheus_client", "tomlkit")
     from oido.clients.console.link import Link
     from oido.clients.console.server import serve
 
@@ -32,11 +32,16 @@ def run(arguments: Namespace) -> int:
         arguments.allow_host or (),
         Link(settings.control, keys),
         lambda: Subscriber(settings.events, settings.control, keys=keys),
-        _say,
+        _Voice(),
     )
     return 0
 
 
-def _say(words: Sequence[tuple[str, tuple[str, ...]]], setup: "Setup") -> Sound:
-    voice = open_voice(setup.voice, setup.language)
-    return Sound(voice.speak(as_spoken(words, setup.language, voice.alphabet)), RATE_HZ)
+class _Voice:
+    def say_name(self, words: Sequence[tuple[str, tuple[str, ...]]], setup: "Setup") -> Sound:
+        voice = open_voice(setup.voice, setup.language)
+        return Sound(voice.speak(as_spoken(words, setup.language, voice.alphabet)), RATE_HZ)
+
+    def say_text(self, text: str, language: str, setup: "Setup") -> Sound:
+        voice = open_voice(setup.voice if language == setup.language else None, language)
+        return Sound(voice.speak(as_text(text)), RATE_HZ)

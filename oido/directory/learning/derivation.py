@@ -12,10 +12,11 @@ from oido.decoder.lexicon.phones import PAUSES, Pronunciation, Unit
 from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.phone_model import PhoneModel
 from oido.directory.learning.context import WordContext
-from oido.directory.learning.sounds import distance, ways_of
+from oido.directory.learning.sounds import ways_of
 from oido.directory.learnt import MAX_PHONES
 from oido.directory.names import Form
 from oido.directory.roster import Roster
+from oido.directory.sounds import distance
 from oido.dsp.arrays import Doubles, Floats
 
 _FAR = 1e4  # stands for an infinite cost where costs are subtracted

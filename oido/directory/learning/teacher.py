@@ -17,7 +17,7 @@ from oido.decoder.recognizer import Recognizer
 from oido.directory.by_ear import costs_of
 from oido.directory.grammar import StaffDefinition, define_staff
 from oido.directory.learning.derivation import Derived, derive
-from oido.directory.learning.harm import sounds_too_like
+from oido.directory.learning.harm import Vocabulary
 from oido.directory.learnt import Learnt
 from oido.directory.name_words import plain
 from oido.directory.names import Form
@@ -26,6 +26,7 @@ from oido.directory.roster import Roster
 from oido.dsp.resample import Sound
 from oido.errors import ModelError
 from oido.events import Result
+from oido.office import Office
 
 MOST_RECORDINGS = 20  # of one person; more change little, and take longer
 _MOST_WAYS = 3  # learnt for one person at a time
@@ -65,7 +66,12 @@ class _Heard(NamedTuple):
 
 class Teacher:
     def __init__(
-        self, staff: StaffList, model: Model, dictionary: Path | None, sure: float
+        self,
+        staff: StaffList,
+        model: Model,
+        dictionary: Path | None,
+        sure: float,
+        office: Office | None = None,
     ) -> None:
         """At a confidence of `sure` a request is dialled without a question."""
         if not isinstance(model, PhoneModel):
@@ -74,6 +80,7 @@ class Teacher:
         self._model = model
         self._dictionary = dictionary
         self._sure = sure
+        self._office = office or Office()
 
     @property
     def roster(self) -> Roster:
@@ -81,7 +88,7 @@ class Teacher:
 
     def knowing(self, learnt: Iterable[Learnt]) -> "Teacher":
         staff = replace(self.staff, learnt=(*self.staff.learnt, *learnt))
-        return Teacher(staff, self._model, self._dictionary, self._sure)
+        return Teacher(staff, self._model, self._dictionary, self._sure, self._office)
 
     def propose(
         self, person: Person, examples: Sequence[Example], from_calls: bool = False
@@ -110,11 +117,17 @@ class Teacher:
 
     @cached_property
     def _definition(self) -> StaffDefinition:
-        return define_staff(self.staff, self._model, self._dictionary, strict=None)
+        return define_staff(
+            self.staff, self._model, self._dictionary, strict=None, office=self._office
+        )
 
     @cached_property
     def _grammar(self) -> Grammar:
         return Grammar(self._definition)
+
+    @cached_property
+    def _vocabulary(self) -> Vocabulary:
+        return Vocabulary(self.roster, self._model, self._office)
 
     def _forms_of(self, person: Person) -> tuple[list[Form], list[Term]]:
         own = next(forms for each, forms in self.roster.entries if each == person)
@@ -150,8 +163,8 @@ class Teacher:
         return harmful
 
     def _harms(self, learnt: Learnt, taught: "Teacher", witnesses: Sequence[Example]) -> list[str]:
-        if near := sounds_too_like(learnt.word, learnt.phones, self.roster, self._model):
-            return near
+        if near := self._vocabulary.harms(learnt.word, learnt.phones):
+            return [harm.text for harm in near]
         losers: dict[str, None] = {}
         for example in witnesses[:: -(-len(witnesses) // _MOST_WITNESSES) or 1]:
             before, after = self._hear(example), taught._hear(example)
@@ -176,13 +189,15 @@ class Teacher:
                 right = result.confidence if result.accepted else result.confidence * self._sure / 2
                 heard = heard._replace(right=max(heard.right, right))
             elif found and result.confidence > heard.wrong:
-                name = found[0].get("name") or found[0]["extension"]
+                name = found[0].get("name") or found[0].get("extension") or result.text
                 heard = _Heard(heard.right, result.confidence, name)
         return heard
 
 
 def _is_likely(derived: Derived, is_first: bool, from_calls: bool) -> bool:
     is_strange = derived.strangeness > _STRANGE
+    if from_calls and is_strange and not derived.replaces_a_guess:
+        return False  # a name that the dictionary knows is not said like that
     if is_first:
         return derived.support > (from_calls and is_strange)
     # Once the name itself is mended, a strange sound is more likely another word of the request.

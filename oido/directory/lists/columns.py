@@ -32,7 +32,7 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> Columns:
     """Raises ValueError if the names or the numbers cannot be found beyond doubt."""
     header = table.header.cells
     told = {
-        kind: [] if is_turned_off(kind, heading) else [_place_of(heading, header)]
+        kind: [] if is_turned_off(kind, heading) else [place_of(heading, header)]
         for kind, heading in chosen.items()
     }
     by_kind: dict[str, list[int]] = {}
@@ -42,7 +42,7 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> Columns:
             kind = "doubtful"
         if [place] not in told.values():
             by_kind.setdefault(kind, []).append(place)
-    ignored = {"", "never", "numbering", *NUMBER_KINDS, *(NAME_KINDS if "name" in told else ())}
+    ignored = {"", "never", "numbering", *NUMBER_KINDS, *(NAME_KINDS if told.get("name") else ())}
     ignored.update(status_words.KINDS)
     places = {kind: own for kind, own in by_kind.items() if kind not in ignored} | told
     for kind in places.keys() - {"alias", "department"}:
@@ -52,7 +52,7 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> Columns:
     columns = Columns(places, [])
     if "extension" not in told:
         _find_numbers(table, by_kind, columns)
-    if not places.keys() & NAME_KINDS:
+    if not any(map(places.get, NAME_KINDS)):
         unknown = [p for p in by_kind.get("", []) if p not in places["extension"]]
         rooms = [p for p in by_kind.get("never", []) if squashed(header[p]) in ("room", "sala")]
         names = _names_by_content(
@@ -70,7 +70,7 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> Columns:
 
 
 def is_turned_off(kind: str, heading: str) -> bool:
-    return (kind, heading.lower()) == ("status", "none")
+    return heading.lower() == "none" and kind != "extension"
 
 
 def label_of(place: int, header: list[str]) -> str:
@@ -78,7 +78,8 @@ def label_of(place: int, header: list[str]) -> str:
     return " ".join(header[place].split()) if is_own else str(place + 1)
 
 
-def _place_of(heading: str, header: list[str]) -> int:
+def place_of(heading: str, header: list[str]) -> int:
+    """Raises ValueError if no column has that heading or number."""
     for spelling in (str.casefold, squashed):
         if spelling(heading) and spelling(heading) in (spellings := list(map(spelling, header))):
             return spellings.index(spelling(heading))

@@ -35,6 +35,11 @@ class Table:
     typed: bool = True  # by somebody, so that an unknown heading may be the number's
     title: str = ""  # that parts it from the table above
 
+    @property
+    def signature(self) -> str:
+        """It is the same for every export that has the same columns in the same order."""
+        return ",".join(map(squashed, self.header.cells))
+
     def column(self, index: int) -> list[str]:
         """Its cells that are not empty."""
         return [cells[index] for _, cells in self.rows if index < len(cells) and cells[index]]

@@ -9,8 +9,12 @@ import zipfile
 from prometheus_client.parser import text_string_to_metric_families
 from support import ROOT, STAFF, assert_one_message, oido
 
-from oido.clients.console.routes import history, live, names, people, trial
+from oido.clients.console.history.request import OUTCOMES
+from oido.clients.console.routes import history, live, names, office, people, setup, trial
+from oido.decoder.confidence.decision import RULES
+from oido.directory.lists.columns import CHOOSABLE
 
+COLUMN_KINDS = *CHOOSABLE, "reversed", "middle", "second surname", "suffix", "company", "phone"
 UPGRADE = {
     "Connection": "Upgrade",
     "Upgrade": "websocket",
@@ -20,9 +24,8 @@ UPGRADE = {
 
 
 def every_route():
-    own = [
-        (r.method, r.path) for view in (history, live, names, people, trial) for r in view.routes
-    ]
+    views = history, live, names, office, people, setup, trial
+    own = [(route.method, route.path) for view in views for route in view.routes]
     own = [(method, re.sub(r"\{.*\}", "accept", path)) for method, path in own]
     return [*own, ("GET", "/"), ("GET", "/page/app.js"), ("GET", "/nothing")]
 
@@ -106,11 +109,29 @@ def test_both_languages_have_every_word():
     english, spanish = (
         {
             key: set(re.findall(r"\{\w+\}", text))
-            for key, text in re.findall(r'(?m)^  "?([\w.]+)"?:\s+(".*"),$', path.read_text())
+            for key, text in re.findall(r'(?m)^  "?([\w. ]+)"?:\s+(".*"),$', path.read_text())
         }
         for path in (page / "words" / "en.js", page / "words" / "es.js")
     )
     assert english == spanish
     code = "".join(path.read_text() for path in page.rglob("*.js"))
     used = set(re.findall(r'\bt\("([\w.]+)"', code))
+    used |= {f"column.{kind}" for kind in COLUMN_KINDS}
+    used |= {f"rule.{rule.name}" for rule in RULES if rule.name}
+    used |= {f"outcome.{outcome}" for outcome in OUTCOMES}
     assert len(used) > 50 and used <= english.keys()
+
+
+def test_each_translated_message_is_one_that_is_still_sent():
+    catalogue = (ROOT / "clients" / "console" / "page" / "words" / "causes.js").read_text()
+    files = [
+        path
+        for top in ("oido", "daemon", "decoder", "clients")
+        for path in (ROOT / top).rglob("*.py")
+    ]
+    source = re.sub(r'"\n\s*f?"', "", "".join(path.read_text() for path in files))
+    messages = re.findall(r'\[\s*"(.+?)",\s+"', catalogue)
+    parts = {part.strip(" ,.:;'") for each in messages for part in re.split(r"\{\d\}", each)}
+    # These are put together from several texts.
+    joined = {"columns could be the extension", "is neither one number nor one listed person"}
+    assert len(messages) > 90 and {part for part in parts if part not in source} <= joined

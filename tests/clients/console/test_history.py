@@ -14,6 +14,7 @@ from support import STORED
 from oido.clients.console.history import reports
 from oido.clients.console.history.database import DAY_S, Database, Retention
 from oido.clients.console.history.ledger import Ledger
+from oido.clients.console.history.search import Selection
 from oido.clients.console.live import shown
 from oido.errors import OidoError
 from oido.events import Call, Prompt, Result, TimedWord
@@ -142,12 +143,82 @@ def test_figures_and_searches(database):
         summary = reports.summary(db, 7)
         found = [
             [row["heard"] for row in reports.page_of_requests(db, *query, None)["requests"]]
-            for query in (("not_through", ""), ("", "%"), ("through", "garcía"), ("", "' OR 1"))
+            for query in (("not_through", ""), ("", "100%"), ("through", "garcía"), ("", "' OR 1"))
         ]
     assert [day["direct"] for day in summary["days"] if day["direct"]] == [1, 1]
     assert summary["names"] == [ANA | {"missed": 1, "confirmed": 1}]
     assert summary["unknown"] == [{"heard": "100%", "missed": 1}]
     assert found == [["100%", "hannah"], ["100%"], ["Ana"] * 3, []]
+
+
+def found(database, search="", show="", days=None):
+    """The ids in the list, which the export must agree with."""
+    with database.transaction() as db:
+        rows = reports.page_of_requests(db, show, search, None, days)["requests"]
+        exported = reports.as_csv(db, Selection(show, search, days)).decode("utf-8-sig")
+    assert [row["name"] for row in csv.DictReader(io.StringIO(exported))][::-1] == [
+        row["name"] for row in rows
+    ]
+    return [row["id"] for row in rows]
+
+
+def test_a_search_finds_any_turn_however_it_is_typed(database):
+    oscar = {"extension": "2041", "name": "Óscar O'Brien"}
+    from_afar = replace(ended("connected", **oscar), caller="+15550100123")
+    write(database, HELLO, MISS, heard("the pharmacy", 0.2, "low_confidence"), KEYED, REACHED)
+    write(database, HELLO, heard("Óscar", 0.99, **oscar), from_afar)
+    for search, ids in {
+        "garcia": [1],
+        "GARCÍA, Ana": [1],
+        "pharmacy": [1],
+        "204": [1],
+        "óscar": [2],
+        "obrien": [2],
+        "555 0100": [2],
+        "greeting": [],
+        "%": [],
+    }.items():
+        assert found(database, search) == ids, search
+
+
+def test_the_figures_the_list_and_the_export_count_the_same_requests(database):
+    write(database, MISS, ago_s=9 * DAY_S)
+    hours = heard("are you open", 0.99, say="Until five.")
+    write(database, SURE, 30, UNSURE, 30, MISS, 30, HELLO, hours, ended("hung_up"), ago_s=200)
+    for days, failed in ((7, 2), (14, 3)):
+        with database.transaction() as db:
+            by_day = reports.counts_by_day(db, days)
+        sums = {key: sum(day[key] for day in by_day) for key in by_day[0].keys() - {"day"}}
+        assert sums["not_through"] == len(found(database, show="not_through", days=days)) == failed
+        assert sums["through"] == len(found(database, show="through", days=days)) == 1
+        assert (sums["answered"], sums["all"]) == (1, len(found(database, days=days)))
+
+
+def test_what_a_caller_tells_a_program_is_no_missed_name(database):
+    number = heard("4 2 1 7", 0.3, "low_confidence")
+    write(database, said("ask"), number, said("say"), ended("hung_up"))
+    assert select(database, "SELECT outcome, heard FROM requests") == ["answered"]
+    assert select(database, "SELECT id FROM clips") == []
+
+
+def test_what_a_retention_would_erase_is_what_it_erases(database):
+    database.set_retention(Retention(365, True))
+    for days in (100, 20, 1):
+        write(database, MISS, ago_s=days * DAY_S)
+    database.prune()
+    assert database.losses_by(Retention(365, False)) == {"requests": 0, "clips": 2}
+    assert database.losses_by(Retention(3650, True)) == {"requests": 0, "clips": 0}
+    assert database.losses_by(Retention(7, True)) == {"requests": 2, "clips": 1}
+    database.set_retention(Retention(7, True))
+    assert (found(database), found(database, "hannah")) == ([3], [3])
+
+
+def test_a_history_with_details_opens(tmp_path):
+    path = shutil.copy(STORED / "format-1-details.sqlite", tmp_path)
+    with closing(Database(path)) as database, database.transaction() as db:
+        (call,) = reports.page_of_requests(db, "", "555 0100", None)["requests"]
+    assert (call["caller"], call["name"]) == ("+15550100123", "Ana García")
+    assert [turn.get("rule") for turn in call["turns"]] == [None, "unsure", None, None]
 
 
 def test_exported_text_stays_text(database):
@@ -175,6 +246,7 @@ def test_format_1_opens_and_a_later_one_is_left_alone(tmp_path):
     with closing(Database(path)) as database, database.transaction() as db:
         assert database.retention == Retention(365, True)
         call, miss = reports.page_of_requests(db, "", "", None)["requests"]
+        assert reports.page_of_requests(db, "", "garcia", None)["requests"][0] == call
     assert (call["outcome"], call["name"], miss["outcome"]) == ("confirmed", "Ana García", "missed")
     assert miss["turns"] == [
         {"text": "hannah", "confidence": 0.1, "reason": "low_confidence", "clip": 1}

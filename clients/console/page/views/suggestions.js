@@ -1,10 +1,11 @@
 // What the calls have taught about how names are really said, each for one click.
 
-import { call, get, latestOnly, post } from "../api.js";
+import { get, latestOnly, post } from "../api.js";
 import { fill, h } from "../dom.js";
 import { t } from "../language.js";
 import * as parts from "../parts.js";
 import { readable } from "../sound.js";
+import { invitation } from "./keeping.js";
 
 const WORKING_MS = 700;
 const MOST_CLIPS_SHOWN = 5;
@@ -33,29 +34,13 @@ export default async function suggestions(root, app) {
         status,
         kept.keeps_audio
           ? waiting && parts.card("", parts.empty(t(waiting)))
-          : invitation(kept, load),
+          : parts.card(t("suggestions.needs_audio"), invitation(t("suggestions.how"), kept, load)),
       );
     },
   );
   root.append(parts.heading("suggestions"), list, status);
   app.onHistory(load);
   await load();
-}
-
-function invitation({ days, audio_days }, reload) {
-  const turnOn = async () => {
-    await call("PUT", "retention", {}, { days, keeps_audio: true });
-    await reload();
-  };
-  return parts.card(
-    t("suggestions.needs_audio"),
-    h(
-      ".stack",
-      h("p", t("suggestions.how")),
-      h("p.quiet", t("keeping.about", { n: audio_days })),
-      h("", parts.button(".primary.keep", t("keeping.audio"), turnOn)),
-    ),
-  );
 }
 
 function suggestion({ name, extension, clips, ways, recordings, dialled, reached, harms }, reload) {
