@@ -15,6 +15,7 @@ from oido.dialogue.flow import (
     TransferFailure,
     Turn,
 )
+from oido.dialogue.judgement import NOISES, is_a_click, pause_owed_s
 from oido.dialogue.moves import FAILURES, Kind, Move, Parties
 from oido.dialogue.parties import Party, parties_in, parties_of
 from oido.dialogue.script import Script
@@ -66,6 +67,7 @@ class Attendant(Flow):
         self._dialogue = TelephoneDialogue(sure)
         self._move, self._listen = Move("greeting"), Listen()
         self._transfer: Transfer | None = None  # that is made unless the caller speaks
+        self._held: Turn | None = None  # it is dropped if the caller goes on at once
         self._was_dtmf = self._owes_a_reply = False  # of the last turn
         self._noises = self._failures = 0
 
@@ -77,6 +79,17 @@ class Attendant(Flow):
     def on_turn(self, turn: Turn) -> Actions:
         if self._move.kind == "operator" and not turn.result.slots.get("urgent"):
             return [self._operator]
+        result, held, self._held = turn.result, self._held, None
+        is_slight = result.reason in NOISES or is_a_click(result)
+        if held and (is_slight or result.slots.get("answer") == answers.THANKS):
+            return self._take(held)
+        turn = turn._replace(continues=held.continues) if held else turn
+        if not is_slight and (wait_s := pause_owed_s(result)):
+            self._held = turn
+            return [self._listen._replace(timeout_s=wait_s)]
+        return self._take(turn)
+
+    def _take(self, turn: Turn) -> Actions:
         move = self._hear(turn)
         self.turns = self._dialogue.turns
         if not move:
@@ -87,6 +100,9 @@ class Attendant(Flow):
         return self._make(move)
 
     def on_timeout(self) -> Actions:
+        if held := self._held:
+            self._held = None
+            return self._take(held)
         if self._transfer:
             return [self._transfer]
         dialogue = self._dialogue
@@ -134,7 +150,7 @@ class Attendant(Flow):
         return [self._listen._replace(timeout_s=_AFTER_NOISE_S)] if self._owes_a_reply else []
 
     def _make(self, move: Move) -> Actions:
-        self._move, self._transfer, self._owes_a_reply = move, None, False
+        self._move, self._transfer, self._held, self._owes_a_reply = move, None, None, False
         move = replace(move, parties=self._named(move.parties))
         if move.kind == "dialling":
             return self._dial(move)
@@ -166,7 +182,8 @@ class Attendant(Flow):
         if move.is_urgent:
             return [say, transfer]
         self._transfer = transfer
-        return [say, Listen("answer", _OBJECTION_S, _LONGEST_TURN_S)]
+        self._listen = Listen("answer", _OBJECTION_S, _LONGEST_TURN_S)
+        return [say, self._listen]
 
     def _take_a_message(self, failed: Transfer) -> Actions:
         """Not even the operator has answered."""

@@ -12,7 +12,8 @@ NOT_UNDERSTOOD = "low_confidence", "incomplete", "too_long"
 # much as "please repeat", so it is low; but the first thing said is often no name at all.
 _WORTH_ASKING, _WORTH_ASKING_AFTER_A_MISS = 0.1, 0.05
 _WORTH_ASKING_WHICH = 0.2  # a longer question, and of less use if it is wrong
-_SHORTEST_NAME_S = 0.35
+_SHORT_NAME_S, _SHORTEST_NAME_S = 0.35, 0.22
+_PAUSE_IN_TALK_S = 0.6
 
 
 def may_dial(result: Result, sure: float) -> bool:
@@ -35,6 +36,16 @@ def is_hesitation(result: Result) -> bool:
     return result.rule == "incomplete" and len(result.words) > 1
 
 
+def pause_owed_s(result: Result) -> float:
+    """Return how much longer to wait for more, after words that were not understood.
+
+    They ended the utterance early if they passed for a name, and may be the start of a sentence.
+    """
+    if result.reason not in ("low_confidence", "incomplete") or not result.words:
+        return 0.0
+    return max(0.0, _PAUSE_IN_TALK_S - (result.time - result.words[-1].end))
+
+
 def is_surely_unlisted(result: Result) -> bool:
     """Return whether to say so. A name that is less than sure may be a listed one, misheard."""
     numbers = numbers_of(result.language or DEFAULT_LANGUAGE)
@@ -43,9 +54,9 @@ def is_surely_unlisted(result: Result) -> bool:
 
 
 def is_a_click(result: Result) -> bool:
-    """A knock or a breath can pass for a short name, though a very unlikely one."""
-    if result.reason not in NOT_UNDERSTOOD or result.confidence >= _WORTH_ASKING_AFTER_A_MISS:
+    """A knock or a breath can pass for a short name, though a very unlikely or a very hasty one."""
+    if result.reason not in NOT_UNDERSTOOD or result.rule == FREE_SPEECH or not result.words:
         return False
-    if result.rule == FREE_SPEECH:  # its one short word is not all that was said
-        return False
-    return bool(result.words) and result.words[-1].end - result.words[0].start < _SHORTEST_NAME_S
+    is_unlikely = result.confidence < _WORTH_ASKING_AFTER_A_MISS
+    spoken_s = result.words[-1].end - result.words[0].start
+    return spoken_s < (_SHORT_NAME_S if is_unlikely else _SHORTEST_NAME_S)

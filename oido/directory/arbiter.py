@@ -15,15 +15,16 @@ from oido.decoder.spotting.phrases import MOST_PHRASE_WORDS, Phrase, Recheck, Sp
 from oido.decoder.spotting.verdicts import decide_on_spots
 from oido.directory import requests
 from oido.directory.mentions import mentions_in
+from oido.directory.priors import WORTH_ASKING_IN_TALK, Priors, odds
 from oido.directory.routes import Routes
 from oido.directory.switchboard import Directory
 from oido.events import ACCEPT, FREE_SPEECH, REJECT
 
 LIKE_A_NAME = "like_a_name"  # the rule that asks, since the phrase may have been somebody's name
-WORTH_ASKING_IN_TALK = 0.3  # the least probability at which anything in free speech is published
 _RIVAL_ODDS = 20.0  # a phrase that is this much less likely than another is not offered beside it
 _LEAST_NAME_CONFIDENCE = 0.05
 _CLOSE_COST = 9.0  # about 20 to 1
+_ROUTED_SHARE = 0.7  # of free speech, that has a phrase of the office file
 _SHARED_STEPS = 4
 
 
@@ -39,14 +40,20 @@ def route_phrases(routes: Routes) -> list[Phrase]:
 class RouteArbiter:
     """An urgent route wins; then a person who is asked for; then an answer; then a route."""
 
-    def __init__(self, directory: Directory) -> None:
+    def __init__(self, directory: Directory, phrases: Sequence[Phrase]) -> None:
         self._slots = directory.routes.slots
+        self._priors = Priors(phrases, self._share_of)
+
+    def _share_of(self, label: str) -> float:
+        """Return the share of all utterances that have a phrase of this label."""
+        return 1.0 if "urgent" in self._slots[label] else _ROUTED_SHARE / len(self._slots)
 
     def __call__(
         self, verdict: Verdict, spots: Sequence[Spot], threshold: float, recheck: Recheck
     ) -> Verdict:
         if verdict.rule == "background":
             return verdict
+        spots = self._priors.applied_to(spots)
         routes = self._routes(verdict, spots)
         if urgent := self._urgent(verdict, routes, threshold):
             return urgent
@@ -79,12 +86,11 @@ class RouteArbiter:
             return verdict  # the department is only where somebody is, whose name was not clear
         if routes:
             return self._to_routes(verdict, routes, threshold)
-        if is_talk and (names_a_route or not is_clear) and threshold:
-            return self._without_a_route(verdict)
-        return verdict
+        is_free = is_talk and (names_a_route or not is_clear) and threshold
+        return self._as_talk(verdict) if is_free else verdict
 
-    def _without_a_route(self, verdict: Verdict) -> Verdict:
-        """For talk in which no name is clear either."""
+    def _as_talk(self, verdict: Verdict) -> Verdict:
+        """For free speech in which no route is likely, and no name clear."""
         return as_free_speech(verdict)
 
     def _routes(self, verdict: Verdict, spots: Sequence[Spot]) -> list[Spot]:
@@ -194,10 +200,6 @@ def words_of(verdict: Verdict, role: str) -> list[TracedWord]:
 
 def overlaps(spot: Spot, words: Iterable[TracedWord]) -> bool:
     return any(min(spot.end, w.end) - max(spot.start, w.start) > _SHARED_STEPS for w in words)
-
-
-def odds(probability: float) -> float:
-    return probability / max(1 - probability, 1e-6)
 
 
 def _confidence(spot: Spot) -> float:

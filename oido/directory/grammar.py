@@ -94,7 +94,7 @@ def define_staff(
         interpreter: Interpreter = WakeInterpreter(waking, directory) if waking else directory
         # A phrase that is spotted on its own would get past the wake word.
         phrases = route_phrases(routes) if can_spot(model) and not waking else []
-        arbiter, source = RouteArbiter(directory), str(office.path)
+        arbiter, source = RouteArbiter(directory, phrases), str(office.path)
         return StaffDefinition(
             sequence([optional(sequence(map(word, waking))), request]),
             variants | model.pronounce(waking, entries) if waking else variants,

@@ -22,6 +22,7 @@ class Mention:
     precedes_unknown: bool
     title: str
     department: str
+    is_bare: bool  # no other word stands beside it
 
 
 def mentions_in(terms: Sequence[Term]) -> list[Mention]:
@@ -66,4 +67,5 @@ def _mention(terms: list[Term], before: list[str], after: list[str]) -> Mention:
         after[:1] == [UNKNOWN],
         value_of(requests.TITLE, before[-1:]),
         value_of(requests.DEPARTMENT, after),
+        not (before or after),
     )

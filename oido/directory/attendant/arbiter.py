@@ -1,32 +1,30 @@
 """Finds manners, departments and names in a reply that the grammar does not hold whole."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD, Verdict
 from oido.decoder.lexicon.terms import NAME
-from oido.decoder.spotting.phrases import Recheck, Spot
+from oido.decoder.spotting.phrases import Phrase, Recheck, Spot
 from oido.decoder.spotting.verdicts import decide_on_spots
 from oido.dialogue import answers
 from oido.directory.arbiter import (
-    WORTH_ASKING_IN_TALK,
     RouteArbiter,
     as_free_speech,
     has_unknown_words,
-    odds,
     overlaps,
     words_of,
 )
+from oido.directory.attendant.free_names import rechecked
 from oido.directory.attendant.letters import LETTER
 from oido.directory.attendant.manners import ALONE, ANSWER, LANGUAGE, slots_of
 from oido.directory.attendant.replies import Replies
+from oido.directory.priors import WORTH_ASKING_IN_TALK, odds
 from oido.directory.requests import DEPARTMENT, TARGET
-from oido.events import CONFIRM, FREE_SPEECH, REJECT, UNSURE
+from oido.events import CONFIRM, UNSURE
 
-# The spotter's confidence is fitted to phrases of which each is in one utterance of so many.
-_FITTED_PRIOR = 1 / 40
-_WHOLE_NAME_SHARE, _LONE_NAME_SHARE = 0.5, 0.15  # of free speech, that has anybody's
+# Of free speech, the share with an answer that is awaited, other manners, or one department.
+_USUAL_SHARE, _MANNER_SHARE, _DEPARTMENT_SHARE = 0.4, 0.05, 0.025
 _MOST_BESIDE_STEPS = 45  # of other speech, beside a phrase that counts only alone
 # The confidence is fitted to speech of which a third is outside the grammar. Of what follows a
 # question, about a tenth is no answer to it.
@@ -39,9 +37,17 @@ _AWAITED = answers.NO, *_AGREEMENTS
 class ReplyArbiter(RouteArbiter):
     """After all that `RouteArbiter` looks for come a department and then manners."""
 
-    def __init__(self, replies: Replies, awaits_answer: bool) -> None:
-        super().__init__(replies)
+    def __init__(self, replies: Replies, phrases: Sequence[Phrase], awaits_answer: bool) -> None:
         self._replies, self._awaits_answer = replies, awaits_answer
+        super().__init__(replies, phrases)
+
+    def _share_of(self, label: str) -> float:
+        if label.startswith(DEPARTMENT):
+            return _DEPARTMENT_SHARE
+        if not (kind := _kind(label)):
+            return super()._share_of(label)
+        is_usual = kind == answers.OPERATOR or (self._awaits_answer and kind in _AWAITED)
+        return _USUAL_SHARE if is_usual else _MANNER_SHARE
 
     def _settle(
         self,
@@ -56,15 +62,14 @@ class ReplyArbiter(RouteArbiter):
             return verdict
         if self._awaits_answer and (answer := self._as_awaited(verdict, least)):
             return answer
-        if words_of(verdict, NAME) and (has_unknown_words(verdict) or not verdict.complete):
-            verdict = self._rechecked(verdict, recheck, least)
+        verdict = rechecked(verdict, self._replies, recheck, least)
         settled = super()._settle(verdict, spots, routes, threshold, recheck)
         if settled.slots.get("route"):
             settled = replace(settled, slots=self._replies.with_department(settled.slots))
-        if settled.slots or settled.reason == "no_request":
+        if settled.slots:
             return self._with_target(settled, spots, least)
         # A name that is all there is may be a weak one, but then only a likelier phrase beats it.
-        least = max(least, settled.confidence * (settled.rule != FREE_SPEECH))
+        least = max(least, settled.confidence * (settled.rule == _LOW))
         likely = [spot for spot in spots if spot.confidence >= least]
         found = self._department(likely, threshold) or self._manners(verdict, spots, least)
         return found or settled
@@ -79,48 +84,19 @@ class ReplyArbiter(RouteArbiter):
             return None
         return replace(verdict, reason=None, decision=CONFIRM, rule=UNSURE, slots=slots)
 
-    def _rechecked(self, verdict: Verdict, recheck: Recheck, threshold: float) -> Verdict:
-        """Pool the odds that the search and the spotter give a name among unknown words."""
-        words = verdict.path.words
-        meaning = self._replies.interpret([[word.spoken for word in words]])
-        named = words_of(verdict, NAME)
-        first = words.index(named[0])
-        is_one_name = words[first : first + len(named)] == named
-        if not (meaning.slots and is_one_name) or verdict.rule == "too_long":
-            return verdict
-        share = _WHOLE_NAME_SHARE if len(named) > 1 else _LONE_NAME_SHARE
-        spotted = odds(recheck(named)) * min(1, share / self._replies.size / _FITTED_PRIOR)
-        pooled = math.sqrt(spotted * odds(verdict.confidence)) if verdict.complete else spotted
-        confidence = min(pooled / (1 + pooled), max(verdict.confidence, threshold))
-        if confidence < threshold:
-            return replace(
-                verdict, reason=_LOW, decision=REJECT, rule=_LOW, confidence=confidence, slots={}
-            )
-        rule = meaning.refusal or meaning.asks or "unknown_words"
-        return replace(
-            verdict,
-            reason=meaning.refusal,
-            decision=REJECT if meaning.refusal else CONFIRM,
-            rule=rule,
-            complete=True,
-            confidence=confidence,
-            slots=meaning.slots,
-        )
-
-    def _without_a_route(self, verdict: Verdict) -> Verdict:
-        is_whole_name = len(words_of(verdict, NAME)) > 1
-        is_offered = is_whole_name and verdict.confidence >= WORTH_ASKING_IN_TALK
-        if is_offered and not self._names_a_route(verdict):
-            return verdict
-        # The start of a request, in known words, is a hesitation and not free speech.
-        is_start = verdict.reason == "incomplete" and not words_of(verdict, NAME)
-        return verdict if is_start and not has_unknown_words(verdict) else as_free_speech(verdict)
+    def _as_talk(self, verdict: Verdict) -> Verdict:
+        """A name that is left has been rechecked. A start in known words is only a hesitation."""
+        if words_of(verdict, NAME):
+            is_kept = verdict.complete and verdict.confidence >= WORTH_ASKING_IN_TALK
+        else:
+            is_kept = verdict.reason == "incomplete" and not has_unknown_words(verdict)
+        return verdict if is_kept and not self._names_a_route(verdict) else as_free_speech(verdict)
 
     def _with_target(self, verdict: Verdict, spots: Sequence[Spot], least: float) -> Verdict:
         if words_of(verdict, TARGET) or not verdict.slots.keys() & {"extension", "candidates"}:
             return verdict
         names = words_of(verdict, NAME)
-        kinds = [_kind(s) for s in spots if s.confidence >= least and not overlaps(s, names)]
+        kinds = [_kind(s.label) for s in spots if s.confidence >= least and not overlaps(s, names)]
         target = next((kind for kind in kinds if kind in answers.TARGETS), None)
         return replace(verdict, slots=verdict.slots | {"target": target}) if target else verdict
 
@@ -137,9 +113,13 @@ class ReplyArbiter(RouteArbiter):
         likely: dict[str, Spot] = {}
         for spot in sorted(spots, key=lambda spot: spot.confidence):
             is_alone = speech_steps - (spot.end - spot.start) <= _MOST_BESIDE_STEPS
-            confidence = spot.confidence * (1 - denial * (_kind(spot) in _AGREEMENTS))
-            if _kind(spot) and confidence >= least and (is_alone or spot.label.startswith(ANSWER)):
-                likely[_kind(spot)] = spot._replace(confidence=confidence)
+            confidence = spot.confidence * (1 - denial * (_kind(spot.label) in _AGREEMENTS))
+            if (
+                _kind(spot.label)
+                and confidence >= least
+                and (is_alone or spot.label.startswith(ANSWER))
+            ):
+                likely[_kind(spot.label)] = spot._replace(confidence=confidence)
         if not (slots := slots_of(likely)):
             return None
         meant = (s for kind, s in likely.items() if kind.removeprefix(LANGUAGE) in slots.values())
@@ -147,5 +127,5 @@ class ReplyArbiter(RouteArbiter):
         return decide_on_spots(said, slots, least)
 
 
-def _kind(spot: Spot) -> str:
-    return spot.label.partition(":")[2] if spot.label.startswith((ANSWER, ALONE)) else ""
+def _kind(label: str) -> str:
+    return label.partition(":")[2] if label.startswith((ANSWER, ALONE)) else ""

@@ -22,12 +22,12 @@ from oido.directory.attendant.manners import ANSWER, Manners, Sound, sound_of
 from oido.directory.attendant.replies import Replies
 from oido.directory.attendant.waits import ReplyWaits
 from oido.directory.grammar import StaffDefinition
+from oido.directory.names import Key, key_of
 from oido.directory.requests import DEPARTMENT, Requests
 from oido.languages import language
 
 # "Yes" must not be taken for Jess, nor the "no" of "no, Ana" for a refusal of Ana.
 _UNASKED_NAME_COST = 3.0
-_UNASKED_ANSWER_COST = 5.0  # where a request is awaited
 _UNASKED_LETTERS_COST = 8.0
 _MOST_SPOTTED_DEPARTMENTS = 100
 
@@ -69,6 +69,9 @@ class _Writer:
         offered = staff.routes.office.languages
         self._manners = Manners(self._language, self._say, self._variants, offered)
         self._taken = self._listed_sounds()
+        replies.like_words = {
+            self._taken[sound] for sound in self._manners.agreements() & self._taken.keys()
+        }
 
     def definitions(self) -> list[Definition]:
         """Return those of a request, an answer and a spelling."""
@@ -78,7 +81,7 @@ class _Writer:
         closing = optional(requests.any_of(self._language.requests.closings))
         service = requests.service(qualifiers.any_department(self._say, self._replies.unrouted))
         asked = choice([self._staff.request, sequence([opening, service, closing])])
-        unasked = marked(manners.grammar(False, self._taken), cost=_UNASKED_ANSWER_COST)
+        unasked = manners.grammar(False, self._taken)
         examples, any_letters = spelt_with_examples(spelling, self._say, requests.unknown)
         if not self._staff.roster.entries:
             examples = any_letters = VOID
@@ -101,14 +104,17 @@ class _Writer:
             self._define(choice([asked, unasked, any_letters, surnames]), in_requests),
         ]
 
-    def _listed_sounds(self) -> set[Sound]:
+    def _listed_sounds(self) -> dict[Sound, Key]:
         """Those of the routes, and of the names that a courtesy could be."""
         roster, routes = self._staff.roster, self._staff.routes
         forms = [terms for own in routes.phrases.values() for terms in own]
         for _, own in roster.entries:
             forms += (*own.whole, *own.aliases, *own.given, *own.surnames)
         variants = roster.variants | routes.variants
-        return {sound_of(variants.get(term, []) for term in form) for form in set(forms)}
+        return {
+            sound_of(variants.get(t, []) for t in form): key_of(form)
+            for form in dict.fromkeys(forms)
+        }
 
     def _key_phrases(self, is_answer: bool) -> KeyPhrases | None:
         staff, departments = self._staff, self._replies.qualifiers.departments
@@ -119,7 +125,7 @@ class _Writer:
                 phrases.append(Phrase(name, DEPARTMENT + name, terms))
         if not (phrases and can_spot(staff.model)):
             return None
-        arbiter = ReplyArbiter(self._replies, is_answer)
+        arbiter = ReplyArbiter(self._replies, phrases, is_answer)
         return KeyPhrases(phrases, staff.model, {}, staff.source, arbiter, self._variants)
 
     def _say(self, term: Term) -> Expression:

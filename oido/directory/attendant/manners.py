@@ -16,6 +16,9 @@ ANSWER, ALONE = "answer:", "alone:"
 LANGUAGE = "language:"  # a kind, followed by a code
 # A loop of hundreds of short phrases would fit any name, were each further one not dear.
 _FURTHER_COST, _LINK_COST = 12.0, 8.0
+_UNASKED_COST = 5.0  # where a request is awaited
+_USUAL = answers.YES, answers.NO, answers.HELLO, answers.OPERATOR
+_LEAST_SPOTTED_PHONES = 5  # a shorter phrase is in any talk, unless it is awaited
 _ANSWERS_ONLY = answers.YES, answers.NO, answers.THANKS, answers.HESITATION, *answers.PLACES
 _NEVER_SPOTTED = answers.HELLO, answers.GOODBYE  # they come with any other talk
 
@@ -54,10 +57,22 @@ class Manners:
         link = marked(choice(map(self._sentence, self._links)), cost=_LINK_COST)
         further = choice([marked(one, cost=_FURTHER_COST), link])
         beside = optional(choice([marked(self._polite(), cost=_FURTHER_COST), link]))
-        return choice([
+        run = choice([
             sequence([optional(repeat(link)), one, optional(repeat(further))]),
             sequence([optional(link), choice(lone), beside]),
         ])  # fmt: skip
+        if is_answer:
+            return run
+        # A bare "yes" or "hello" is likelier than any one name, and must not pass for Jess.
+        firsts = dict(reversed(self._anywhere))
+        usual = (firsts[kind] for kind in _USUAL if kind in firsts)
+        bare = (self._sentence(terms) for terms in usual if self._sound(terms) not in taken)
+        return choice([marked(run, cost=_UNASKED_COST), *bare])
+
+    def agreements(self) -> set[Sound]:
+        """Return the sounds of the words that a caller may well say without meaning a name."""
+        phrases = (*self._anywhere, *self._alone)
+        return {self._sound(terms) for kind, terms in phrases if kind in _ANSWERS_ONLY}
 
     def _polite(self) -> Expression:
         phrases = (*self._anywhere, *self._alone)
@@ -67,6 +82,8 @@ class Manners:
         for label, phrases in ((ANSWER, self._anywhere), (ALONE, self._alone * is_answer)):
             for kind, terms in phrases:
                 is_wanted = kind not in _NEVER_SPOTTED and (is_answer or kind not in _ANSWERS_ONLY)
+                is_long = len(self._sound(terms)) >= _LEAST_SPOTTED_PHONES
+                is_wanted &= is_long or label == ALONE or kind in _ANSWERS_ONLY
                 is_sayable = all(map(self._variants.get, terms))
                 if is_wanted and is_sayable and not self._yields(kind, terms, taken, is_answer):
                     yield Phrase(" ".join(term.text for term in terms), label + kind, terms)
@@ -75,9 +92,11 @@ class Manners:
         self, kind: str, terms: tuple[Term, ...], taken: Container[Sound], is_answer: bool
     ) -> bool:
         """A listed Reception or Wright comes first, though not before a yes to a question."""
+        return self._sound(terms) in taken and not (is_answer and kind in _ANSWERS_ONLY)
+
+    def _sound(self, terms: tuple[Term, ...]) -> Sound:
         self._sentence(terms)
-        sound = sound_of(self._variants[term] for term in terms)
-        return sound in taken and not (is_answer and kind in _ANSWERS_ONLY)
+        return sound_of(self._variants[term] for term in terms)
 
     def _sentence(self, terms: tuple[Term, ...]) -> Expression:
         return sequence(map(self._say, terms))

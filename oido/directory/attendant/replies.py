@@ -18,7 +18,8 @@ from oido.directory.roster import Roster
 from oido.directory.routes import Slots
 from oido.directory.switchboard import MOST_CANDIDATES, Directory
 
-PART_OF_A_NAME = "part_of_a_name"  # the rule that asks, since the rest was not made out
+# Rules that ask: the rest of the name was not made out; the name may have been a mere "right".
+PART_OF_A_NAME, LIKE_A_WORD = "part_of_a_name", "like_a_word"
 _LONGEST_NAME_WORDS = 6
 
 
@@ -27,6 +28,8 @@ class Replies(Directory):
         routes, qualifiers = directory.routes, directory.qualifiers
         super().__init__(roster, routes, qualifiers, directory.any_extension)
         self.surnames = Surnames(roster)
+        self.common_words = set(roster.language.common_words)
+        self.like_words: set[Key] = set()  # names that sound just like a courtesy, as Wright does
         self.size = len(roster.staff.people)
         self._departments = {(p.name, p.extension): p.department for p in roster.staff.people}
         self._names: dict[str, str] = {}
@@ -101,7 +104,10 @@ class Replies(Directory):
     def _matches(self, mention: Mention) -> list[Slots]:
         """Here a question can follow, so a clear half of a name is not refused."""
         terms = mention.terms
-        if (found := super()._matches(mention)) or any(term.role != NAME for term in terms):
+        found = super()._matches(mention)
+        if found and mention.is_bare and self._key_of(terms) in self.like_words:
+            return [slots | {"doubt": LIKE_A_WORD} for slots in found]
+        if found or any(term.role != NAME for term in terms):
             return found
         if self._key_of(terms) in self._hidden:
             return []

@@ -1,0 +1,85 @@
+"""Weighs a name that the search has found in a sentence which is no plain request.
+
+A long list with its nicknames and accents holds a near fit for a part of any talk, so such a name
+must also beat the spotter's background of common words.
+"""
+
+import math
+from dataclasses import replace
+from itertools import groupby
+
+from oido.decoder.acoustic.model import TracedWord
+from oido.decoder.confidence.verdict import Verdict
+from oido.decoder.lexicon.terms import NAME, UNKNOWN
+from oido.decoder.spotting.phrases import Recheck
+from oido.directory import requests
+from oido.directory.arbiter import as_free_speech, has_unknown_words, words_of
+from oido.directory.attendant.replies import PART_OF_A_NAME, Replies
+from oido.directory.priors import WORTH_ASKING_IN_TALK, odds, prior_factor, probability
+from oido.events import CONFIRM, REJECT
+
+# Of free speech, the share that holds somebody's name of this kind.
+_WHOLE_SHARE, _LONE_SHARE = 0.5, 0.05
+_LEAST_LONE_PHONES = 4
+_FIRST_NAME_STEPS = 45  # so much unknown speech may be the other half of the name
+_ASKING = requests.OPENING, requests.QUESTION, requests.TITLE, requests.DEPARTMENT
+
+
+def rechecked(verdict: Verdict, replies: Replies, recheck: Recheck, threshold: float) -> Verdict:
+    """Return the verdict with the name accepted, or only worth asking about, or as free speech."""
+    words = verdict.path.words
+    runs = [[*run] for is_name, run in groupby(words, _is_name) if is_name]
+    if not runs or verdict.rule == "too_long":
+        return verdict
+    meaning = replies.interpret([[word.spoken for word in words]])
+    is_partial = meaning.asks == PART_OF_A_NAME
+    if verdict.complete and len(runs) == 1 and not (has_unknown_words(verdict) or is_partial):
+        return verdict
+    if not meaning.slots:
+        return verdict
+    named = max(reversed(runs), key=len)
+    pooled = _pooled_odds(verdict, named[-1:] if is_partial else named, replies, recheck)
+    # A second opinion may save a name, but does not make it sure.
+    confidence = min(probability(pooled), max(verdict.confidence, threshold))
+    verdict = replace(verdict, confidence=confidence)
+    if confidence < min(threshold, WORTH_ASKING_IN_TALK):
+        return as_free_speech(verdict)
+    if confidence < threshold:
+        low = "low_confidence"
+        return replace(verdict, reason=low, decision=REJECT, rule=low, slots={}, complete=True)
+    return replace(
+        verdict,
+        reason=meaning.refusal,
+        decision=REJECT if meaning.refusal else CONFIRM,
+        rule=meaning.refusal or meaning.asks or "unknown_words",
+        complete=True,
+        slots=meaning.slots,
+    )
+
+
+def _pooled_odds(
+    verdict: Verdict, named: list[TracedWord], replies: Replies, recheck: Recheck
+) -> float:
+    """Return the geometric mean of the search's odds and the spotter's."""
+    share = _WHOLE_SHARE
+    if len(named) == 1:
+        spoken = named[0].spoken
+        if len(spoken.units) < _LEAST_LONE_PHONES and not _is_asked_for(verdict):
+            return 0.0
+        besides = (*words_of(verdict, UNKNOWN), *words_of(verdict, NAME))
+        beside_steps = sum(word.end - word.start for word in besides if word != named[0])
+        if beside_steps > _FIRST_NAME_STEPS and not _is_asked_for(verdict):
+            share = _LONE_SHARE * (spoken.term.text.lower() not in replies.common_words)
+    spotted = odds(recheck(named)) * prior_factor(share, replies.size)
+    searched = odds(verdict.confidence) if verdict.complete else min(spotted, 1.0)
+    return math.sqrt(spotted * searched) if len(named) > 1 else min(spotted, searched)
+
+
+def _is_asked_for(verdict: Verdict) -> bool:
+    """Whether a title or two known words show that a name is meant, as "speak to" does."""
+    roles = [word.spoken.term.role for word in verdict.path.words]
+    return bool(words_of(verdict, requests.TITLE)) or sum(r.startswith(_ASKING) for r in roles) > 1
+
+
+def _is_name(word: TracedWord) -> bool:
+    return word.spoken.term.role == NAME
