@@ -136,10 +136,11 @@ class Dialogue:
         if is_open and guesses and is_worth_asking(result, guesses[0], self._has_missed):
             parties = guesses[0]
         if department := result.slots.get("department"):
-            if question and (own := _of_department(question.parties, department)):
-                if question.kind != "which":
-                    return question
+            own = _of_department(question.parties, department) if question else ()
+            if question and own and question.kind == "which":
                 parties = own
+            elif question and own and not corrects and (not parties or question.kind == "dialling"):
+                return question  # it only says where they are
             elif not parties:
                 return self._on_department(department, result)
         if question and corrects and parties and question.kind != "which":
@@ -150,6 +151,8 @@ class Dialogue:
                 return self._ask_again(question)
             return self._miss("unlisted" if is_surely_unlisted(result) else "repeat")
         self._guesses = guesses
+        placed = {(p.extension, p.name): p for guess in guesses[:1] for p in guess}
+        parties = tuple(placed.get((party.extension, party.name), party) for party in parties)
         if not (parties := self._not_refused(parties)):
             return self._next_best("repeat")
         parties = _of_department(parties, self._department) or parties

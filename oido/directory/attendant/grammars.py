@@ -43,7 +43,7 @@ class ConversationGrammars(Grammar):
         super().__init__(staff)
         self.replies = Replies(staff.roster, staff.directory)
         with compiling(staff.source):
-            definitions = _Writer(staff, self.replies).definitions()
+            definitions = ConversationWriter(staff, self.replies).definitions()
             self.request, self.answer, self.spelling = map(Grammar, definitions)
         said = {
             term: (term.said_as or term.text, tuple(u.name for s in ways[:1] for u in s.units))
@@ -60,7 +60,7 @@ class ConversationGrammars(Grammar):
         return list(namesakes.get(extension) or next(reversed(namesakes.values()), ()))
 
 
-class _Writer:
+class ConversationWriter:
     def __init__(self, staff: StaffDefinition, replies: Replies) -> None:
         self._staff, self._replies = staff, replies
         self._language = language(staff.model.language_code)

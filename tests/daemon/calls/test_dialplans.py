@@ -52,3 +52,18 @@ def test_a_phone_that_is_not_answered_strands_nobody(file):
     sure = {"OIDO_STATUS": "sure", "EXT": "204"}
     assert follow(file, sure, answering="204") == ["204"]
     assert follow(file, sure) == ["204", "0", "voicemail"]
+
+
+@pytest.mark.parametrize("file", ["attendant.conf", "extensions.conf"])
+def test_a_message_and_a_mobile_are_reached_and_strand_nobody(file):
+    sure = {"OIDO_STATUS": "sure", "EXT": "204"}
+    assert follow(file, sure | {"OIDO_TARGET": "voicemail"}) == ["voicemail"]
+    no_mailbox = sure | {"OIDO_TARGET": "voicemail", "VMSTATUS": "FAILED"}
+    assert follow(file, no_mailbox, answering="0") == ["voicemail", "0"]
+    mobile = sure | {"OIDO_TARGET": "mobile", "OIDO_NUMBER": "+1555"}
+    assert follow(file, mobile, answering="+1555@trunk") == ["+1555@trunk"]
+    assert follow(file, mobile, answering="0") == ["+1555@trunk", "0"]
+
+
+def test_a_caller_who_has_said_goodbye_is_not_rung_through():
+    assert follow("attendant.conf", {"OIDO_STATUS": "hung_up"}) == []
