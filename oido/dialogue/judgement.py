@@ -8,6 +8,9 @@ from oido.languages import DEFAULT_LANGUAGE, numbers_of
 
 NOISES = "interrupted", "no_match"
 NOT_UNDERSTOOD = "low_confidence", "incomplete", "too_long"
+# The rule of a name whose people are all in another department than was said. A further guess that
+# is in that department is then the likelier.
+OTHER_DEPARTMENT = "other_department"
 # The confidence at which a rejected name is still offered. A wrong offer costs the caller about as
 # much as "please repeat", so it is low; but the first thing said is often no name at all.
 _WORTH_ASKING, _WORTH_ASKING_AFTER_A_MISS = 0.1, 0.05

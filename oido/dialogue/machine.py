@@ -7,6 +7,7 @@ from oido.dialogue import answers
 from oido.dialogue.judgement import (
     NOISES,
     NOT_UNDERSTOOD,
+    OTHER_DEPARTMENT,
     is_hesitation,
     is_surely_unlisted,
     is_worth_asking,
@@ -133,8 +134,10 @@ class Dialogue:
         corrects = answers.starts_with_no(result)
         # A weak guess never displaces whoever is being asked about, unless a no came first.
         is_open = not question or question.kind == "which" or corrects
+        likeliest = next(filter(None, guesses), ()) if result.rule == OTHER_DEPARTMENT else ()
         if is_open and guesses and is_worth_asking(result, guesses[0], self._has_missed):
-            parties = guesses[0]
+            likeliest = guesses[0]
+        parties = likeliest or parties
         if department := result.slots.get("department"):
             own = _of_department(question.parties, department) if question else ()
             if question and own and question.kind == "which":

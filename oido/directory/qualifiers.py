@@ -6,6 +6,7 @@ from typing import NamedTuple
 from oido.decoder.acoustic.model import Model
 from oido.decoder.grammar.expression import Expression, choice, sequence
 from oido.decoder.lexicon.terms import Term
+from oido.dialogue.judgement import OTHER_DEPARTMENT
 from oido.directory.name_words import NameWords, plain
 from oido.directory.names import key_of
 from oido.directory.people import Person
@@ -13,14 +14,13 @@ from oido.directory.requests import DEPARTMENT, TITLE
 from oido.directory.routes import Routes
 from oido.languages import language
 
-# The rules that ask first if nobody of the name has the title or the department that was said.
-OTHER_TITLE, OTHER_DEPARTMENT = "other_title", "other_department"
+OTHER_TITLE = "other_title"  # the rule that asks, if nobody of the name has the title that was said
 _MOST_DEPARTMENTS, _MOST_OTHER_TITLES = 500, 50
 
 
 class Narrowed(NamedTuple):
     people: list[Person]
-    doubt: str = ""  # one of those rules
+    doubt: str = ""  # that rule, or OTHER_DEPARTMENT
 
 
 class Qualifiers:

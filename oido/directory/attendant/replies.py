@@ -32,6 +32,7 @@ class Replies(Directory):
         self.like_words: set[Key] = set()  # names that sound just like a courtesy, as Wright does
         self.size = len(roster.staff.people)
         self._departments = {(p.name, p.extension): p.department for p in roster.staff.people}
+        self._places = {*map(plain, qualifiers.departments)}
         self._names: dict[str, str] = {}
         for person in roster.staff.people:
             self._names[person.extension] = "" if person.extension in self._names else person.name
@@ -88,15 +89,16 @@ class Replies(Directory):
         return {"department": department} | few
 
     def people_in(self, text: str) -> list[Slots]:
-        """Whom the longest name in a text fits, however sure the recogniser was of it."""
+        """Whom the longest name in a text fits, in any department that follows it."""
         words = (said := plain(text)).split()
         if words and all(len(word) == 1 for word in words):
             return _slots_of(self.surnames.find("".join(words)))
+        places = {name for name in self._places if f" {name} " in f"{said} "}
         for length in range(min(len(words), _LONGEST_NAME_WORDS), 0, -1):
             keys = [tuple(words[at : at + length]) for at in range(len(words) - length + 1)]
             if named := [self._called[key] for key in keys if key in self._called]:
-                placed = [p for p in named[0] if f" {plain(p.department)} " in f" {said} "]
-                return _slots_of(placed or named[0]) if len(named) == 1 else []
+                placed = [p for p in named[0] if not places or plain(p.department) in places]
+                return _slots_of(placed) if len(named) == 1 else []
             if routes := [self._routes[key] for key in keys if key in self._routes]:
                 return routes[:1]
         return []
