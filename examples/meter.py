@@ -24,7 +24,7 @@ def line(call):
     account = number(call, "Say or key your account number.", "digit_string")
     reading = account and number(call, "And the reading? Star is the decimal point.", "decimal")
     if reading:
-        print(f"{account},{reading}", flush=True)
+        print(f"{account},{reading}\n", end="", flush=True)  # one write, for calls overlap
         call.say("Thank you. Goodbye.")
         call.hang_up()
     else:
