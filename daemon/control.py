@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from oido.config import DRAIN_S, RANGES
 from oido.daemon.main_stream import MainStream
 from oido.daemon.page_operations import CONSOLE_KEYS, CONSOLE_USAGE
 from oido.daemon.sockets.publisher import Publisher
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from oido.daemon.calls.transports.sip.supervisor import SipSupervisor
 
 _LONGEST_PROMPT_S = 30
+_LONGEST_DRAIN_S = RANGES["drain_seconds"][1]
 _MOST_ANSWERED = 16  # requests in one round
 _PROGRAM_KEYS = {
     "take": "stream heartbeat",
@@ -39,6 +41,7 @@ _USAGE = {
     "expect": "expect needs 'grammar', the grammar's text, and 'seconds' above 0; or neither",
     "pause": "pause takes 'seconds' above 0, or nothing",
     "resume": "",
+    "drain": f"drain takes 'seconds' above 0 and up to {_LONGEST_DRAIN_S}, or nothing",
     "playing": "playing needs 'audio', up to 30 s of 16-bit mono, and its 'rate' in Hz",
     "played": "",
     "place_call": "place_call needs 'number', as text, and a daemon with --sip-account",
@@ -52,6 +55,7 @@ _KEYS = {
     "set_grammar": "grammar",
     "expect": "grammar seconds awake",
     "pause": "seconds",
+    "drain": "seconds",
     "playing": "audio rate deaf",
     "place_call": "number",
     "replay": "since",
@@ -69,6 +73,7 @@ class ControlServer:
         self.handset: SipSupervisor | None = None
         self.desk: Desk | None = None
         self.in_force: Callable[[], dict[str, Any]] = dict  # the settings, and the open addresses
+        self.drain: Callable[[float], int] = int  # for so many seconds; it counts the open calls
         self._socket = socket
         self._main = main
         self._publisher = publisher
@@ -125,6 +130,10 @@ class ControlServer:
             ):
                 main.loudspeaker.start(audio, rate_hz, deaf=request.get("deaf") is True)
                 reply({})
+            case {"op": "drain", "seconds": int(s) | float(s)} if 0 < s <= _LONGEST_DRAIN_S:
+                reply({"calls": self.drain(s)})
+            case {"op": "drain"} if "seconds" not in request:
+                reply({"calls": self.drain(main.task.settings.drain_seconds or DRAIN_S)})
             case {"op": "played"}:
                 reply({"time": main.loudspeaker.stop()})
             case {"op": "place_call", "number": str(number)} if self.handset:

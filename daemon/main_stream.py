@@ -29,6 +29,7 @@ class MainStream:
         self.has_input = type(source) is not Source
         self.divert: Callable[[Floats], None] | None = None  # takes the audio of a telephone call
         self.sip_status: Callable[[], dict[str, Any]] = dict
+        self.is_draining = False
         self._publisher = publisher
         self._recognizer = task.recognizer(source.rate_hz)
         self._mono = Mono()
@@ -118,6 +119,7 @@ class MainStream:
             fault=fault or (speaker.voice.fault if speaker else None),
             language=self.task.grammar.model.language_code,
             wake_word=self.task.wake_word,
+            draining=self.is_draining or None,
             **self.sip_status(),
         )
 

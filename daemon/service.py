@@ -17,6 +17,7 @@ from oido.config import Settings
 from oido.daemon import memory, settings_map
 from oido.daemon.audio.opening import open_source
 from oido.daemon.control import ControlServer
+from oido.daemon.drain import Drain
 from oido.daemon.kept_files import retire_edits, with_kept_files
 from oido.daemon.main_stream import MainStream
 from oido.daemon.sockets.binding import admit_by_key, bind
@@ -39,7 +40,8 @@ _STATUS_INTERVAL_S = 1.0
 _JOINING_S = 0.25
 _LINGER_MS = 700
 _NEED_A_RESTART = (
-    "input rate events control insecure key client_keys audiosocket agi wyoming attendant app"
+    "input rate events control insecure key client_keys"
+    " audiosocket agi wyoming health attendant app"
 )
 
 _log = logging.getLogger("oido")
@@ -51,6 +53,7 @@ class Service:
         memory.keep_heap_small()
         self._read_settings = read_settings
         self._stopping = self._reloading = self._was_ready = False
+        self._is_told_to_stop = self._must_drain = False
         self._notifier = Notifier()
         self._calls: CallServer | None = None
         self._sip: SipSupervisor | None = None
@@ -103,6 +106,10 @@ class Service:
             stack.callback(self._calls.close)
             self._addresses |= open_ports(self._calls, settings)
             self._poller.register(self._calls.descriptor, zmq.POLLIN)
+        self._drain = Drain(
+            self._calls, lambda: self._sip.count_calls() if self._sip else 0, self._notifier
+        )
+        self._server.drain = self._begin_drain
         stack.callback(lambda: self._sip and self._sip.close())
         if settings.uses_sip:
             self._addresses["SIP"] = self._supervise_sip().start()
@@ -135,8 +142,15 @@ class Service:
             self._main.interrupt()
 
     def stop(self) -> None:
-        """Safe to call from a signal handler, as `reload` is."""
+        """Safe to call from a signal handler, as the next two are."""
         self._stopping = True
+        self._wake()
+
+    def drain_or_stop(self) -> None:
+        """Stop once the calls have ended, if the settings allow time; a second time, at once."""
+        if self._is_told_to_stop or not self._main.task.settings.drain_seconds:
+            self._stopping = True
+        self._is_told_to_stop = self._must_drain = True
         self._wake()
 
     def reload(self) -> None:
@@ -172,6 +186,11 @@ class Service:
         opened = {name.lower(): address for name, address in addresses.items() if address}
         return {"settings": settings_map.to_map(settings), "addresses": opened}
 
+    def _begin_drain(self, longest_s: float) -> int:
+        self._main.is_draining = True
+        self._publisher.publish([self._main.status()])
+        return self._drain.begin(longest_s)
+
     def _wake(self) -> None:
         with suppress(OSError):
             os.write(self._waker, b".")
@@ -179,6 +198,7 @@ class Service:
     def _serve(self, wait_s: float) -> None:
         now = time.monotonic()
         wait_s = min(wait_s, self._status_due - now, self._notifier.watchdog_due - now)
+        wait_s = min(wait_s, self._drain.wait_s)
         if self._calls:
             wait_s = min(wait_s, self._calls.wait_s)
         if self._sip:
@@ -201,6 +221,8 @@ class Service:
             (self._sip or self._supervise_sip()).serve(dict(polled))
         now = time.monotonic()
         self._notifier.feed_watchdog(now)
+        if self._drain.serve():
+            self._stopping = True
         if self._report() or now >= self._status_due:
             self._publisher.publish([self._main.status()])
         if now >= self._status_due:
@@ -228,6 +250,9 @@ class Service:
 
     def _on_wake(self) -> None:
         self._worker.deliver()
+        if self._must_drain and not self._stopping:
+            self._must_drain = False
+            self._begin_drain(self._main.task.settings.drain_seconds or 0)
         if self._reloading:
             self._reloading = False
             self._notifier.reloading()

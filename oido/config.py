@@ -16,12 +16,15 @@ from oido.models import SHIPPED
 
 FORMAT_VERSION = 1
 MAX_CONFIG_BYTES = 100_000
+MOST_INSTANCES = 256
 WAIT_RANGE_S = 0.1, 5
+DRAIN_S = 3600.0  # a bridged call stays with the daemon for as long as its people talk
 RANGES: dict[str, tuple[float, float]] = {
     "threshold": (0, 1),
     "nbest": (1, 100),
     "rate": (1000, 768_000),
     "max_calls": (1, 1000),
+    "drain_seconds": (0, 86_400),
     "sip_ring_seconds": (1, 300),
     "sip_register_seconds": (5, 3600),
     "sure": (0, 1),
@@ -105,6 +108,7 @@ class Settings:
     audiosocket: str | None = None
     agi: str | None = None
     wyoming: str | None = None
+    health: str | None = None
     sip: str | None = None
     sip_account: str | None = None
     sip_password_file: Path | None = None
@@ -124,6 +128,7 @@ class Settings:
     recordings: Path | None = None
     allow: tuple[str, ...] = ("127.0.0.0/8", "::1")
     max_calls: int = 256
+    drain_seconds: float | None = None
     log_text: bool = False
     switchboard: Switchboard = field(default_factory=Switchboard)
 

@@ -139,6 +139,7 @@ class Status(Event):
     fault: str | None = None  # why the daemon cannot hear, or else why the attendant cannot speak
     language: str | None = None  # of its model
     wake_word: str | None = None  # that requests must start with
+    draining: bool | None = None  # true once it takes no new calls, and will stop after the last
     # Only with a SIP account:
     registered: bool | None = None
     registration: str | None = None  # the same in words, with the cause if it is not

@@ -16,6 +16,7 @@ from oido.dialogue.hand_back import ending_of
 _MAX_REQUEST_BYTES = 16_384
 _KEPT_S = 120.0
 _MOST_KEPT = 5000
+_AWAITED_S = 10.0  # a dialplan asks at once, and one whose caller has hung up never does
 
 
 class Outcomes:
@@ -33,6 +34,10 @@ class Outcomes:
     def take(self, call: str) -> Ending:
         stored, ending = self._by_call.pop(call, (0.0, HangUp()))
         return ending if time.monotonic() - stored < _KEPT_S else HangUp()
+
+    def is_any_awaited(self) -> bool:
+        latest, _ = next(reversed(self._by_call.values()), (None, None))
+        return latest is not None and time.monotonic() - latest < _AWAITED_S
 
 
 class AgiRequest(Connection):

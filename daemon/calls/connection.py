@@ -20,6 +20,8 @@ class ProtocolError(OidoError):
 class Connection:
     """One TCP connection's protocol, without its socket."""
 
+    is_call = True  # so a drain waits for it
+
     def __init__(self, task: Task, publisher: Publisher) -> None:
         self.task = task
         self.publisher = publisher

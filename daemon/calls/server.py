@@ -48,6 +48,8 @@ def allowed_networks(allow: tuple[str, ...]) -> list[ipaddress.IPv4Network | ipa
 class CallServer:
     def __init__(self, current_task: Callable[[], Task], publisher: Publisher) -> None:
         """A connection keeps the task with which it began."""
+        self.is_draining = False
+        self.owes_an_outcome: Callable[[], bool] = bool  # to a dialplan that has yet to ask
         self._current_task = current_task
         self._publisher = publisher
         self._selector = selectors.DefaultSelector()
@@ -57,9 +59,10 @@ class CallServer:
         self._deferred: dict[socket.socket, float] = {}  # until when
         self._spare = os.dup(self.descriptor)  # given up to refuse a call when no other is left
         self._paused: list[selectors.SelectorKey] = []  # listeners that could not even do that
+        self._entrances: list[tuple[socket.socket, Factory]] = []  # listeners that a drain closes
         self._warned = self._timers_due = self._tick_due = 0.0
 
-    def listen(self, address: str, factory: Factory) -> str:
+    def listen(self, address: str, factory: Factory, stays_open: bool = False) -> str:
         """Return the address, with the port that was chosen if it named 0."""
         host, _, port = address.rpartition(":")
         if not (host and port.isascii() and port.isdecimal() and int(port) < 65536):
@@ -74,6 +77,8 @@ class CallServer:
             raise EndpointError(f"cannot listen on {address}: {reason}") from None
         listener.setblocking(False)
         self._selector.register(listener, selectors.EVENT_READ, (listener, factory))
+        if not stays_open:
+            self._entrances.append((listener, factory))
         return f"{host}:{listener.getsockname()[1]}"
 
     @property
@@ -109,6 +114,19 @@ class CallServer:
                     self._drop(peer, "lost")
                 elif not (connection.is_paced or peer in self._deferred):  # unread is not silent
                     self._run(peer, partial(connection.tick, now))
+
+    def count_calls(self) -> int:
+        return sum(connection.is_call for connection, _ in self._open.values())
+
+    def close_to_new_calls(self) -> None:
+        """Those who have connected already are still served."""
+        while self._entrances and not self._paused:
+            listener, factory = self._entrances[-1]
+            while self._accept(listener, factory):
+                self._tick()
+            if not self._paused:
+                self._selector.unregister(self._entrances.pop()[0])
+                listener.close()
 
     def close(self) -> None:
         for peer in list(self._open):

@@ -8,7 +8,7 @@ from typing import Any
 
 from oido.cli.common_arguments import add_microphone, ranged
 from oido.cli.model_arguments import add_enroll, add_matcher, add_train
-from oido.config import RANGES, Switchboard, Waits
+from oido.config import MOST_INSTANCES, RANGES, Switchboard, Waits
 from oido.models import SHIPPED
 
 _Parser = argparse.ArgumentParser
@@ -147,6 +147,12 @@ def _sockets(parser: _Parser) -> None:
         parser.add_argument(
             f"--{name}", metavar="ENDPOINT", help=f"the {name} socket (default: a private ipc path)"
         )
+    parser.add_argument(
+        "--instance",
+        type=ranged(int, 1, MOST_INSTANCES),
+        metavar="N",
+        help="one of this machine's daemons: its ports are 10 N higher, its sockets end in -N",
+    )
 
 
 def _client(parser: _Parser) -> _Parser:
@@ -199,6 +205,13 @@ def _serve(parser: _Parser) -> None:
     add("--audiosocket", metavar="HOST:PORT", help="take calls from Asterisk")
     add("--agi", metavar="HOST:PORT", help="hand each call's outcome to the dialplan")
     add("--wyoming", metavar="HOST:PORT", help="serve Home Assistant")
+    add("--health", metavar="HOST:PORT", help="answer a balancer's HTTP check")
+    add(
+        "--drain-seconds",
+        type=ranged(float, *RANGES["drain_seconds"]),
+        metavar="S",
+        help="how long calls may go on after SIGTERM (default 0; an hour with --instance)",
+    )
     add("--allow", action="append", metavar="NETWORK", help="who may connect (default: loopback)")
     add("--max-calls", type=ranged(int, *RANGES["max_calls"]), metavar="N", help="default 256")
     add = parser.add_argument_group("SIP (needs the sip extra)").add_argument

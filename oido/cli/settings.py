@@ -4,6 +4,7 @@ from argparse import Namespace
 from dataclasses import fields, replace
 from typing import Any
 
+from oido.cli.instances import for_instance
 from oido.config import Settings, Switchboard, read_config
 
 
@@ -20,7 +21,9 @@ def settings_from(arguments: Namespace) -> Settings:
     if flags.keys() & {"attendant", "app"}:
         settings = replace(settings, attendant=False, app=False)
     own = given(arguments, *(each.name for each in fields(Switchboard)))
-    return replace(settings, **flags, switchboard=replace(settings.switchboard, **own))
+    settings = replace(settings, **flags, switchboard=replace(settings.switchboard, **own))
+    instance = getattr(arguments, "instance", None)
+    return for_instance(settings, instance) if instance else settings
 
 
 def given(arguments: Namespace, *names: str) -> dict[str, Any]:

@@ -21,8 +21,8 @@ def run(arguments: Namespace) -> int:
     signal.signal(signal.SIGTERM, _exit_at_once)
     with closing(Service(lambda: _checked(settings_from(arguments)))) as service:
         signal.signal(signal.SIGHUP, lambda *_: service.reload())
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: service.stop())
+        signal.signal(signal.SIGINT, lambda *_: service.stop())
+        signal.signal(signal.SIGTERM, lambda *_: service.drain_or_stop())
         service.run()
     return 0
 
@@ -32,6 +32,8 @@ def _checked(settings: Settings) -> Settings:
         raise OidoError("give --attendant or --app, not both; a program can pass callers on to it")
     if settings.app and not settings.takes_calls:
         raise OidoError("--app needs --audiosocket or --sip; `oido try` needs no telephone")
+    if settings.health and not settings.serves_calls:
+        raise OidoError("--health needs --audiosocket, --wyoming or --sip")
     return settings
 
 

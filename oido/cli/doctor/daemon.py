@@ -30,7 +30,7 @@ def check_units(found: Installation) -> Iterator[Finding]:
             log = f"`sudo journalctl -u {name} -n 20`"
             remedy = f"mend what {log} shows, and run `sudo systemctl restart {name}`"
             # Calls go through without the console, and some switch it off.
-            is_needed = name == "oido" or unit["UnitFileState"] == "enabled"
+            is_needed = name == found.unit or unit["UnitFileState"] == "enabled"
             yield (Finding.fault if is_needed else Finding.warning)(f"{name} is {state}", remedy)
         elif unit["UnitFileState"] != "enabled":
             remedy = f"run `sudo systemctl enable {name}`"
@@ -45,6 +45,8 @@ def _why_silent(found: Installation) -> Finding:
     if settings.key and not settings.client_key:
         remedy = "give --client-key and --server-key, since it lets in only those with a key"
         return Finding.warning(text, remedy)
+    if found.units.get("oido", {}).get("UnitFileState") == "masked":
+        return Finding.fault(text, "give --instance N to check oido@N, or else unmask oido")
     if found.is_service:
         return Finding.fault(text, f"mend any other fault below, and {found.restart}")
     return Finding.warning(text, "start `oido serve`; if it runs, give its --config or --control")

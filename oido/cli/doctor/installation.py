@@ -59,14 +59,17 @@ class Installation:
     daemon: Daemon | None = None
     is_service: bool = False
     units: dict[str, dict[str, str]] = field(default_factory=dict)  # systemd's properties of each
+    unit: str = "oido"  # the daemon's
 
     @property
     def restart(self) -> str:
-        return "run `sudo systemctl restart oido`" if self.is_service else "restart `oido serve`"
+        command = f"run `sudo systemctl restart {self.unit}`"
+        return command if self.is_service else "restart `oido serve`"
 
     @property
     def reload(self) -> str:
-        return "run `sudo systemctl reload oido`" if self.is_service else "send the daemon SIGHUP"
+        command = f"run `sudo systemctl reload {self.unit}`"
+        return command if self.is_service else "send the daemon SIGHUP"
 
     def setting(self, name: str) -> str:
         """Say where the user changes it."""
@@ -75,19 +78,21 @@ class Installation:
 
 def examine(arguments: Namespace) -> Installation:
     """With no configuration and no flags, the settings are those of the daemon that answers."""
-    flags = settings_map.to_map(settings_from(Namespace(**vars(arguments) | {"config": None})))
+    alone = Namespace(**vars(arguments) | {"config": None, "instance": None})
+    flags = settings_map.to_map(settings_from(alone))
     defaults = settings_map.to_map(Settings())
     given = {name for name, value in flags.items() if value != defaults[name]}
     config = arguments.config or (None if given else _usual_config())
     is_service = bool(config and config.resolve().parent == SERVICE_CONFIG.parent)
-    units = _units() if is_service else {}
+    unit = f"oido@{arguments.instance}" if arguments.instance else "oido"
+    units = _units(unit) if is_service else {}
     if is_service:
         _become_the_service()
     settings = settings_from(Namespace(**vars(arguments) | {"config": config}))
     daemon = Daemon.find(settings)
     if daemon and daemon.settings and not (config or given - settings_map.OF_THE_CONNECTION):
         settings = daemon.settings
-    return Installation(settings, config, daemon, is_service, units)
+    return Installation(settings, config, daemon, is_service, units, unit)
 
 
 def _usual_config() -> Path | None:
@@ -108,12 +113,12 @@ def _is_listened_on(path: str) -> bool:
     return False
 
 
-def _units() -> dict[str, dict[str, str]]:
+def _units(daemons: str) -> dict[str, dict[str, str]]:
     """Return nothing where systemd is not running."""
     properties = "--property=Id,ActiveState,UnitFileState,FragmentPath"
     try:
         shown = subprocess.check_output(
-            ["systemctl", "show", properties, "oido.service", "oido-console.service"],
+            ["systemctl", "show", properties, f"{daemons}.service", "oido-console.service"],
             stderr=subprocess.DEVNULL,
             text=True,
             timeout=10,

@@ -11,7 +11,7 @@ from oido.cli.doctor.installation import Installation
 from oido.daemon.calls.server import allowed_networks
 from oido.errors import OidoError
 
-_FOR_CALLS = "audiosocket", "agi", "wyoming", "sip"
+_FOR_CALLS = "audiosocket", "agi", "wyoming", "health", "sip"
 
 
 def check_ports(found: Installation) -> Iterator[Finding]:

@@ -76,6 +76,9 @@ class SipPort:
     def is_busy(self) -> bool:
         return bool(self._calls) or self.handset.is_in_use
 
+    def count_calls(self) -> int:
+        return len(self._calls) + len(self._ringing) + self.handset.is_in_use
+
     def status(self) -> dict[str, Any]:
         """Return its fields of a `Status`."""
         if not (registration := self._registration):
@@ -150,7 +153,7 @@ class SipPort:
         if not (source in self._hooks.exchanges or any(source in each for each in networks)):
             self._warn(f"refused a call from {source}: it is not among the allowed addresses")
             return 403, "Forbidden"
-        if self._is_stopping:
+        if self._is_stopping or self._main.is_draining:
             return 503, "Service Unavailable"
         if self._main.has_input and not task.speaker:
             return 480, "Temporarily Unavailable"  # a telephone that only dials

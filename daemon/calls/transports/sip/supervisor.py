@@ -49,6 +49,9 @@ class SipSupervisor:
     def wait_s(self) -> float:
         return self._port.wait_s if self._port else math.inf
 
+    def count_calls(self) -> int:
+        return self._port.count_calls() if self._port else 0
+
     def status(self) -> dict[str, Any]:
         """Return its fields of a `Status`."""
         if self._port:
