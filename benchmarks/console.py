@@ -32,10 +32,12 @@ from oido.clients.console.history.database import DAY_S, Database, Retention
 from oido.clients.console.history.request import ASKED, CONFIRMED, DIRECT, MISSED, OPERATOR, Request
 from oido.clients.console.server import HISTORY_FILE
 from oido.decoder.models.phone_model import PhoneModel
+from oido.directory.lists.source import kept_office_path
 from oido.dsp.resample import WIDE_RATE_HZ
+from oido.languages import language
 
 PEOPLE, REQUESTS = 5000, 100_000
-_DAYS = 89
+_DAYS, _ROUTES = 89, 30
 _REPEATS = 7
 _LISTENING_S = 15
 _BLOCK_S = 0.02
@@ -79,8 +81,11 @@ _STEPS = {
     "History": ({"view": "trial"}, {"view": "history"}),
     "History, all 90 days": ({"view": "history"}, {"click": "[name=period][value='90']"}),
     "History, a search that finds nothing": ({"view": "history"}, {"search": "qqq"}),
+    "History, a search that finds many": ({"view": "history"}, {"search": "call"}),
     "People": ({"view": "trial"}, {"view": "people"}),
     "People, a search": ({"view": "people"}, {"search": "an"}),
+    "Office": ({"view": "trial"}, {"view": "office"}),
+    "Set-up": ({"view": "trial"}, {"view": "setup"}),
     "Try it": ({"view": "people"}, {"view": "trial"}),
     "Learning": ({"view": "trial"}, {"view": "suggestions"}),
 }
@@ -142,6 +147,11 @@ def view_times(browser: webdriver.Chrome, folder: Path) -> list[list[object]]:
     (path := folder / "staff.csv").write_text(
         "name,extension\n" + "".join(f"{name.title()},{number}\n" for name, number in staff.items())
     )
+    routes = (
+        f'[[route]]\nname = "{name}"\nextension = "9{number:05}"\n'
+        for number, name in enumerate(language("en").topics[:_ROUTES])
+    )
+    kept_office_path(path).write_text("\n".join(routes))
     invent_history(folder / HISTORY_FILE, staff, REQUESTS // arguments().every)
 
     def timed(action: dict[str, str]) -> float:

@@ -10,7 +10,11 @@ import pytest
 from support import STAFF, assert_one_message, oido, pcm, scene, until
 
 from oido.clients import Control, Subscriber
+from oido.config import Settings
 from oido.daemon.administration.staff_file import StaffFile
+from oido.daemon.kept_files import retire_edits
+from oido.daemon.task import Task
+from oido.directory.amendments import Amendments, Cells, Edit, read_amendments, write_amendments
 from oido.directory.learnt import learnt_path
 from oido.errors import OidoError
 from oido.events import Result
@@ -69,6 +73,25 @@ def test_of_two_lists_over_one_revision_only_the_first_is_written(serve, staff):
     assert faults.count(None) == 1 and "has changed" in str(faults[0] or faults[1])
     assert staff.read_bytes() == lists[faults.index(None)]
     assert StaffFile(staff).read(previous=True) == STAFF.read_bytes()
+
+
+def test_a_daemon_that_was_given_nothing_keeps_its_first_list(serve, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    daemon = serve()
+    Control(timeout_s=60).request("set_directory", content=NEW)
+    daemon.kill()
+    daemon.wait()
+    serve()
+    assert on_trial("call peter wright") == ["55"]
+    assert (tmp_path / "oido" / "staff.csv").read_bytes() == NEW
+
+
+def test_an_addition_ends_once_a_list_from_elsewhere_has_it(staff, english):
+    added, dormant = Cells("Robert Miller", "1290"), Cells("Al Ford", "1")
+    edits = Edit(None, added), Edit(dormant, None)
+    write_amendments(staff, Amendments(edits))
+    retire_edits(Task.load(Settings(directory=staff), "", english))
+    assert read_amendments(staff).edits == edits[1:]
 
 
 def test_no_pin_is_stored_or_handed_out(serve, tmp_path):

@@ -94,6 +94,11 @@ def test_one_caller_who_said_something_else_teaches_nothing(staff, english):
     assert [each.reached for each in twice] == [(0, 2)]
 
 
+def test_callers_who_asked_for_something_else_do_not_rename_a_known_name(staff, english):
+    staff.write_text("name,extension\nJosh Miller,1\nLuis Ruiz,2\n")
+    assert proposals(staff, english, "in accounting", "in accounting", from_calls=True) == []
+
+
 def test_a_shared_word_stays_ambiguous(staff, english):
     staff.write_text(LIST + "Eve Brzeczkiewicz,302\n")
     write_learnt(staff, [Learnt("brzeczkiewicz", "en", BRACKENRIDGE)])

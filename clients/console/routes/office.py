@@ -2,7 +2,9 @@
 
 import asyncio
 import time
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,9 @@ from oido.clients.console.office import document
 from oido.clients.console.refusal import RefusalError, changed_meanwhile
 from oido.clients.console.routes.common import CONSOLE, Console, object_of, wav_response
 from oido.clients.console.trials import pcm_of
+from oido.dialogue.moves import Move
+from oido.dialogue.prompts import Prompts
+from oido.dialogue.script import Script
 from oido.errors import EndpointError, OidoError
 from oido.files.prompts import read_prompts
 from oido.languages import languages
@@ -51,7 +56,7 @@ async def change(request: web.Request) -> web.Response:
 
 
 @routes.put("/api/office")
-async def replace(request: web.Request) -> web.Response:
+async def put_text(request: web.Request) -> web.Response:
     """Takes the whole `text`. Without one, the file on disk is put in force."""
     console, sent = request.app[CONSOLE], await object_of(request, text=str, revision=str)
     async with console.changing_files:
@@ -100,7 +105,19 @@ def _look(console: Console) -> dict[str, Any]:
         "week": _week(own.hours),
         "is_open": own.hours.is_open(time.time()),
         "operator": setup.operator,
-        "usual_greetings": {code: wording["greeting"] for code, wording in prompts.items()},
+        "usual_greetings": _usual_greetings(own, prompts, is_open=True),
+        "usual_closed_greetings": _usual_greetings(own, prompts, is_open=False),
+    }
+
+
+def _usual_greetings(
+    office: Office, wordings: Mapping[str, Mapping[str, str]], is_open: bool
+) -> dict[str, str]:
+    """Return what the attendant says in each language, where the file has no such greeting."""
+    usual = replace(office, greeting={}) if is_open else replace(office, closed_greeting={})
+    return {
+        code: Script(Prompts(wording), usual, code).say(Move("greeting"), is_open).text
+        for code, wording in wordings.items()
     }
 
 

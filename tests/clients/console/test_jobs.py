@@ -13,8 +13,11 @@ import aiohttp
 import openpyxl
 import pytest
 from consoles import Installation, eventually
+from exchanges import PASSWORD, Kamailio
 from support import pcm, scene
 
+from oido.config import Settings
+from oido.daemon.kept_files import with_kept_files
 from oido.directory.amendments import amendments_path
 from oido.directory.learnt import learnt_path, read_learnt
 from oido.directory.lists.staff import parse_staff, read_staff
@@ -219,3 +222,26 @@ def test_a_phrase_that_nothing_caught_is_offered_and_erasing_it_is_asked_about(c
     assert erases == {"requests": 0, "clips": 1}
     kept = console.api("retention", {"keeps_audio": False, "erases": erases}, "PUT")
     assert (kept["days"], kept["keeps_audio"]) == (365, False)
+
+
+def test_an_account_registers_and_its_password_is_shown_nowhere(office):
+    pytest.importorskip("baresip")
+    console = office.console
+    with Kamailio() as exchange:
+        account = f"sip:700@127.0.0.1:{exchange.port}"
+        wrong = {"seen": "", "account": account, "password": f'"{PASSWORD}'}
+        answers = [str(console.refusal("setup/sip", wrong, "PUT"))]
+        console.api("setup/sip", wrong | {"password": PASSWORD}, "PUT")
+        eventually(lambda: b"oido_sip_registered 1" in console.ask("GET", "/metrics")[1])
+        assert "meanwhile" in console.refusal("setup/sip", wrong | {"account": ""}, "PUT")["error"]
+        answers += [str(console.api("setup")), (office.folder / "log").read_text()]
+        answers += (
+            str(office.control.request(op)) for op in ("describe", "get_settings", "status")
+        )
+        assert account in answers[1] and not any("s3cret" in answer for answer in answers)
+        (file,) = office.staff.parent.glob("*password*")
+        assert file.stat().st_mode & 0o077 == 0
+        kept = with_kept_files(Settings(directory=office.staff, attendant=True), None)
+        assert (kept.sip_account, kept.sip_password_file) == (account, file)
+        console.api("setup/sip", {"seen": account, "account": "", "password": ""}, "PUT")
+        assert not file.exists()

@@ -103,22 +103,18 @@ function spoken(text, code, remark) {
   );
 }
 
-function greetings({ parts: { office, hours }, languages, usual_greetings }) {
-  const own = (values, code) => values[`greeting.${code}`] ?? values.greeting;
-  const labels = (code, ...more) =>
-    [languages.length > 1 && languageName(code), ...more].filter(Boolean).join(" · ");
+function greetings({ parts: { office, hours }, languages, ...file }) {
+  const inEach = (values, usual, when) =>
+    languages.map((code) => {
+      const own = values[`greeting.${code}`] ?? values.greeting;
+      const labels = [languages.length > 1 && languageName(code), when, !own && t("office.usual")];
+      return spoken(own ?? usual[code], code, labels.filter(Boolean).join(" · "));
+    });
+  const everCloses = Object.keys(hours).length > 0;
   return h(
     ".stack",
-    languages.map((code) =>
-      spoken(
-        own(office, code) ?? usual_greetings[code],
-        code,
-        labels(code, !own(office, code) && t("office.usual")),
-      ),
-    ),
-    languages
-      .filter((code) => own(hours, code))
-      .map((code) => spoken(own(hours, code), code, labels(code, t("office.while_closed")))),
+    inEach(office, file.usual_greetings),
+    everCloses && inEach(hours, file.usual_closed_greetings, t("office.while_closed")),
   );
 }
 

@@ -138,7 +138,7 @@ export function editGreetings(file, change) {
   );
   const fields = [
     open.spoken("greeting", t("office.while_open"), file.usual_greetings),
-    closed.spoken("greeting", t("office.while_closed")),
+    closed.spoken("greeting", t("office.while_closed"), file.usual_closed_greetings),
     h("p.quiet", t("office.greeting_hint")),
   ];
   form(t("office.greetings"), fields, () => changeBoth(open, closed, change));

@@ -75,7 +75,7 @@ function troubles(names, unknown) {
     number(confirmed),
   ];
   const sound = ({ heard, missed }) => h("li", parts.quoted(heard), ` × ${number(missed)}`);
-  const headings = [t("person"), t("outcome.missed"), t("history.confirmed")];
+  const headings = [t("person"), t("history.missed"), t("history.confirmed")];
   return parts.card(
     t("history.troubles"),
     names.length

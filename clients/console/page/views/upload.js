@@ -127,11 +127,11 @@ function report(found, change) {
       tally("skipped", found.skipped),
     ),
     columnsOf(found, change),
+    some("removed", removed, placed, ".notice.bad", true),
     some("lapsed", lapsed_edits, lapsed, ".notice.warn", true),
     some("shared", shared, sharers, ".notice.warn"),
     problems.count > 0 &&
       section("problems", problems, problemList(problems), ".notice.warn", true),
-    some("removed", removed, placed, "", true),
     some("changed", changed, difference),
     some("added", added, placed),
     some("kept", kept_edits, editLine),
