@@ -1,7 +1,7 @@
 """Key phrases, compiled for one model, and what is made of those that are found."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -41,7 +41,16 @@ class Spot(NamedTuple):
         return TracedWord(Spoken(Term(self.text), self.text, ()), self.start, self.end)
 
 
-Recheck = Callable[[Sequence[TracedWord]], float]  # see recheck.py
+class Recheck(Protocol):
+    """Lets an arbiter go through the utterance again."""
+
+    def confidence(self, words: Sequence[TracedWord]) -> float:
+        """Return the confidence that a sentence's words would have had as a key phrase."""
+
+    def spots(self, key_phrases: "KeyPhrases") -> list[Spot]:
+        """Return those of further phrases."""
+
+
 # From the verdict on the sentence, the spots in their order and the threshold, to the verdict that
 # is published. It must be picklable. `decide_on_spots` makes a verdict of spots.
 Arbiter = Callable[[Verdict, Sequence[Spot], float, Recheck], Verdict]

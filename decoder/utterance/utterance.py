@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 from oido.config import Waits
 from oido.decoder.acoustic.model import Model, TracedWord
@@ -17,7 +16,7 @@ from oido.decoder.grammar.checks import CheckInterpreter
 from oido.decoder.options import ResultOptions
 from oido.decoder.search._search import Search
 from oido.decoder.search.options import SearchOptions
-from oido.decoder.spotting.recheck import recheck
+from oido.decoder.spotting.recheck import SecondPass
 from oido.decoder.spotting.spotter import Spotter
 from oido.decoder.spotting.verdicts import keep_the_spots, likely
 from oido.decoder.utterance.clock import FrameClock
@@ -141,7 +140,7 @@ class Utterance:
         verdict = decide(decoded, self._interpreter, self._options.threshold)
         if self._spotter and (phrases := self._grammar.key_phrases):
             arbiter = phrases.arbiter or keep_the_spots
-            again = partial(recheck, self._grammar.model, self._listener)
+            again = SecondPass(self._grammar.model, self._listener, self._spotter.steps)
             verdict = arbiter(verdict, self._spotter.finish(), self._options.threshold, again)
         nbest = verdict.distinct_sentences()[: self._options.nbest]
         if self._options.check:

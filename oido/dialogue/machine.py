@@ -51,6 +51,8 @@ class Dialogue:
         if result.reason in NOISES or self._ignores(result):
             return None
         answer = answers.HESITATION if is_hesitation(result) else slots.get("answer")
+        if answer == answers.THANKS and self._is_a_polite_yes(result, spoke_over_prompt):
+            answer = answers.YES
         if "language" in slots:  # whoever holds the script has changed it
             return self._on_courtesy(answers.AGAIN, result)
         if answer in answers.COURTESIES and self._courtesies < _MOST_COURTESIES:
@@ -85,6 +87,11 @@ class Dialogue:
         self.question, self._last = move if move.kind in QUESTIONS else None, move
         return move
 
+    def _is_a_polite_yes(self, result: Result, spoke_over_prompt: bool) -> bool:
+        """As "please" is after a question. Over the question it is the end of the request."""
+        is_asked = self.question is not None and self.question.kind in ("confirm", *FAILURES)
+        return is_asked and not spoke_over_prompt and result.is_sure(self._sure)
+
     def _on_courtesy(self, courtesy: str, result: Result) -> Move:
         if courtesy == answers.HOLD:
             return Move("hold")  # the question stays open
@@ -111,7 +118,10 @@ class Dialogue:
             return Move("dialling", offered)
         if question.kind == "which" and len(offered) <= MOST_NAMES_OFFERED:
             if answers.PLACES.get(answer, len(offered)) < len(offered):
-                return Move("dialling", (offered[answers.PLACES[answer]],))
+                is_clear = len(offered) == 2 or result.is_sure(self._sure)  # "first", or "third"
+                return Move(
+                    "dialling" if is_clear else "confirm", (offered[answers.PLACES[answer]],)
+                )
             # "Right" was rather the Wright who is among them.
             named = {party.extension for guess in guesses[:2] for party in guess}
             if len(meant := tuple(party for party in offered if party.extension in named)) == 1:

@@ -25,6 +25,7 @@ _RIVAL_ODDS = 20.0  # a phrase that is this much less likely than another is not
 _LEAST_NAME_CONFIDENCE = 0.05
 _CLOSE_COST = 9.0  # about 20 to 1
 _ROUTED_SHARE = 0.7  # of free speech, that has a phrase of the office file
+_UNWANTED = "no_request", "cancelled"
 _SHARED_STEPS = 4
 
 
@@ -57,8 +58,12 @@ class RouteArbiter:
         routes = self._routes(verdict, spots)
         if urgent := self._urgent(verdict, routes, threshold):
             return urgent
-        if verdict.decision == ACCEPT or verdict.reason in ("interrupted", "cancelled"):
+        if verdict.decision == ACCEPT or verdict.reason == "interrupted":
             return verdict
+        if verdict.reason == "cancelled":  # unless it is an appointment that is to be
+            end = words_of(verdict, requests.CANCEL)[-1].end - _SHARED_STEPS
+            later = [s for s in routes if s.start >= end and s.confidence >= DEFAULT_THRESHOLD]
+            return self._to_routes(verdict, later, threshold) if later else verdict
         return self._settle(verdict, spots, routes, threshold, recheck)
 
     def _settle(
@@ -165,7 +170,7 @@ class RouteArbiter:
 
 def _like_names(verdict: Verdict) -> list[Path]:
     """Return the close sentences that ask for somebody in known words, with costs from the best."""
-    if verdict.confidence < _LEAST_NAME_CONFIDENCE or verdict.reason == "no_request":
+    if verdict.confidence < _LEAST_NAME_CONFIDENCE or verdict.reason in _UNWANTED:
         return []
     close = (path._replace(cost=path.cost - verdict.path.cost) for path in verdict.sentences)
     return [

@@ -107,7 +107,9 @@ class Directory:
             routes = [self.routes.slots[t.role] for t in terms if t.role in self.routes.slots]
             if urgent := next((slots for slots in routes if "urgent" in slots), None):
                 return Meaning(dict(urgent))
-            if any(term.role == CANCEL for term in terms):
+            # To cancel an appointment is to ask for its route.
+            roles = [t.role for t in terms if t.role == CANCEL or t.role in self.routes.slots]
+            if CANCEL in roles[-1:]:
                 return Meaning(refusal="cancelled")
             mentions = mentions_in(terms)
             wanted = [mention for mention in mentions if mention.wanted]

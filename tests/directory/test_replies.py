@@ -1,6 +1,7 @@
 """What sentences mean with titles, departments and an office file, and what is made of spots."""
 
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 from support import STORED, outcome
@@ -8,7 +9,6 @@ from support import STORED, outcome
 from oido.cli.inspection import InspectedGrammar
 from oido.decoder.acoustic.model import TracedWord
 from oido.decoder.confidence.verdict import Path, Verdict
-from oido.decoder.lexicon.terms import NAME
 from oido.decoder.spotting.phrases import Spot
 from oido.directory.attendant.grammars import ConversationWriter
 from oido.directory.attendant.replies import Replies
@@ -76,6 +76,8 @@ def summary(slots, *more):
         ("en", "someone in archives", "Archives"),
         ("en", "this is an emergency", "699"),
         ("en", "call Robert Miller ... get me security", "699"),
+        ("en", "cancel ... invoice", "610"),
+        ("en", "accounting cancel", ""),
         ("en", "opening hours", HOURS),
         ("en", "can I leave a message for Robert Miller", "204 voicemail"),
         ("en", "Robert Miller 's voicemail", "204 voicemail"),
@@ -148,11 +150,13 @@ def settled(grammar, sentence, confidence, spots, recheck=0.0):
     labels = {phrase.text: phrase.label for phrase in grammar.key_phrases.phrases}
     found = [Spot(text, labels[text], start, start + 25, chance) for text, start, chance in spots]
 
-    def again(named):
-        assert {word.spoken.term.role for word in named} == {NAME}
-        return recheck
+    def again(names):
+        (miller,) = (phrase for phrase in names.phrases if phrase.text == "Robert Miller")
+        return [Spot(miller.text, miller.label, 40, 80, recheck)] * (sentence == "...")
 
-    verdict = grammar.key_phrases.arbiter(verdict, found, 0.5, again)
+    verdict = grammar.key_phrases.arbiter(
+        verdict, found, 0.5, mock.Mock(confidence=lambda _: recheck, spots=again)
+    )
     return summary(verdict.slots) or verdict.rule
 
 
@@ -160,6 +164,9 @@ def settled(grammar, sentence, confidence, spots, recheck=0.0):
     ("sentence", "confidence", "spots", "recheck", "expected"),
     [
         ("...", 0, [], 0, "free_speech"),
+        ("...", 0, [], 0.9, "204"),  # a name that the search has lost
+        ("cancel Eva", 0.6, [("invoice", 40, 0.9)], 0, "610"),
+        ("... Eva", 0.6, [("staff member", 100, 0.99)], 0.9, "operator"),
         ("...", 0, [("overdue", 10, 0.9)], 0, "600"),
         ("...", 0, [("overdue", 10, 0.4), ("renew a book", 50, 0.4)], 0, "600"),
         ("...", 0, [("overdue", 10, 0.9), ("invoice", 50, 0.9)], 0, "600 610"),

@@ -15,13 +15,13 @@ from oido.directory.arbiter import (
     overlaps,
     words_of,
 )
-from oido.directory.attendant.free_names import rechecked
+from oido.directory.attendant.free_names import NameSpotter, rechecked
 from oido.directory.attendant.letters import LETTER
 from oido.directory.attendant.manners import ALONE, ANSWER, LANGUAGE, slots_of
 from oido.directory.attendant.replies import Replies
 from oido.directory.priors import WORTH_ASKING_IN_TALK, odds
 from oido.directory.requests import DEPARTMENT, TARGET
-from oido.events import CONFIRM, UNSURE
+from oido.events import CONFIRM, FREE_SPEECH, UNSURE
 
 # Of free speech, the share with an answer that is awaited, other manners, or one department.
 _USUAL_SHARE, _MANNER_SHARE, _DEPARTMENT_SHARE = 0.4, 0.05, 0.025
@@ -31,14 +31,17 @@ _MOST_BESIDE_STEPS = 45  # of other speech, beside a phrase that counts only alo
 _AWAITED_ODDS, _MOST_ANSWER_WORDS = 4.5, 3
 _LOW = "low_confidence"
 _AGREEMENTS = answers.YES, answers.THANKS, *answers.PLACES
+_SHORT_ANSWERS = answers.YES, answers.NO, answers.THANKS
 _AWAITED = answers.NO, *_AGREEMENTS
 
 
 class ReplyArbiter(RouteArbiter):
     """After all that `RouteArbiter` looks for come a department and then manners."""
 
-    def __init__(self, replies: Replies, phrases: Sequence[Phrase], awaits_answer: bool) -> None:
-        self._replies, self._awaits_answer = replies, awaits_answer
+    def __init__(
+        self, replies: Replies, names: NameSpotter, phrases: Sequence[Phrase], awaits_answer: bool
+    ) -> None:
+        self._replies, self._names, self._awaits_answer = replies, names, awaits_answer
         super().__init__(replies, phrases)
 
     def _share_of(self, label: str) -> float:
@@ -63,7 +66,11 @@ class ReplyArbiter(RouteArbiter):
         if self._awaits_answer and (answer := self._as_awaited(verdict, least)):
             return answer
         verdict = rechecked(verdict, self._replies, recheck, least)
+        if self._is_outbid(verdict, spots, least):
+            verdict = as_free_speech(verdict)
         settled = super()._settle(verdict, spots, routes, threshold, recheck)
+        if settled.rule in (FREE_SPEECH, "incomplete"):
+            settled = self._names.find(verdict, recheck, least) or settled
         if settled.slots.get("route"):
             settled = replace(settled, slots=self._replies.with_department(settled.slots))
         if settled.slots:
@@ -74,13 +81,20 @@ class ReplyArbiter(RouteArbiter):
         found = self._department(likely, threshold) or self._manners(verdict, spots, least)
         return found or settled
 
+    def _is_outbid(self, verdict: Verdict, spots: Sequence[Spot], threshold: float) -> bool:
+        """Whether a name's sound is rather that of manners: "a staff member", and not Steph."""
+        is_plain = verdict.rule in (UNSURE, "ambiguous", _LOW) and not has_unknown_words(verdict)
+        names, least = words_of(verdict, NAME), max(threshold, verdict.confidence)
+        rivals = (s for s in spots if _kind(s.label) and s.confidence > least)
+        return (self._awaits_answer or not is_plain) and any(overlaps(s, names) for s in rivals)
+
     def _as_awaited(self, verdict: Verdict, threshold: float) -> Verdict | None:
         """Just after a question, a short answer needs less from its sound."""
         words = [word.spoken for word in verdict.path.words]
         is_likely = _AWAITED_ODDS * odds(verdict.confidence) >= odds(threshold)
         if verdict.rule != _LOW or not is_likely or len(words) > _MOST_ANSWER_WORDS:
             return None
-        if (slots := self._replies.interpret([words]).slots).get("answer") not in _AWAITED:
+        if (slots := self._replies.interpret([words]).slots).get("answer") not in _SHORT_ANSWERS:
             return None
         return replace(verdict, reason=None, decision=CONFIRM, rule=UNSURE, slots=slots)
 

@@ -1,4 +1,4 @@
-"""Weighs a name that the search has found in a sentence which is no plain request.
+"""Names in a sentence that is no plain request: those that the search has found, and others.
 
 A long list with its nicknames and accents holds a near fit for a part of any talk, so such a name
 must also beat the spotter's background of common words.
@@ -11,10 +11,13 @@ from itertools import groupby
 from oido.decoder.acoustic.model import TracedWord
 from oido.decoder.confidence.verdict import Verdict
 from oido.decoder.lexicon.terms import NAME, UNKNOWN
-from oido.decoder.spotting.phrases import Recheck
+from oido.decoder.spotting.phrases import KeyPhrases, Phrase, Recheck, can_spot
+from oido.decoder.spotting.verdicts import decide_on_spots
 from oido.directory import requests
 from oido.directory.arbiter import as_free_speech, has_unknown_words, words_of
 from oido.directory.attendant.replies import PART_OF_A_NAME, Replies
+from oido.directory.grammar import StaffDefinition
+from oido.directory.names import key_of
 from oido.directory.priors import WORTH_ASKING_IN_TALK, odds, prior_factor, probability
 from oido.events import CONFIRM, REJECT
 
@@ -22,7 +25,44 @@ from oido.events import CONFIRM, REJECT
 _WHOLE_SHARE, _LONE_SHARE = 0.5, 0.05
 _LEAST_LONE_PHONES = 4
 _FIRST_NAME_STEPS = 45  # so much unknown speech may be the other half of the name
+_MOST_SPOTTED_PEOPLE = 400  # more would hold up the other calls
+_MOST_NAME_WORDS, _SPOTTED_READINGS = 3, 2
+_UNKNOWN_WORDS = "unknown_words"  # the rule
+_NOT_ASKING = {requests.INTRODUCTION, requests.REFUSAL}
 _ASKING = requests.OPENING, requests.QUESTION, requests.TITLE, requests.DEPARTMENT
+
+
+class NameSpotter:
+    """Finds a whole name that the search has lost, as it may after a long run of other words."""
+
+    def __init__(self, staff: StaffDefinition, replies: Replies) -> None:
+        roster, self._replies = staff.roster, replies
+        forms = {
+            key_of(form): form
+            for _, own in (roster.entries if replies.size <= _MOST_SPOTTED_PEOPLE else ())
+            for form in (*own.usual, *own.whole)
+            if 1 < len(form) <= _MOST_NAME_WORDS and all(map(roster.variants.get, form))
+            if key_of(form) in roster.called and all(term.role == NAME for term in form)
+        }.values()
+        known = {term: roster.usual(term)[:_SPOTTED_READINGS] for form in forms for term in form}
+        self._sentences = [[known[term][0] for term in form] for form in forms]
+        phrases = [Phrase(" ".join(t.text for t in f), str(n), f) for n, f in enumerate(forms)]
+        self._phrases = None
+        if phrases and can_spot(staff.model):
+            self._phrases = KeyPhrases(phrases, staff.model, {}, staff.source, known=known)
+
+    def find(self, verdict: Verdict, recheck: Recheck, threshold: float) -> Verdict | None:
+        """Return a verdict that asks about the likeliest, if that is likely enough."""
+        if not (self._phrases and (spots := recheck.spots(self._phrases))):
+            return None
+        spot = max(spots, key=lambda spot: spot.confidence)
+        factor = prior_factor(_WHOLE_SHARE, self._replies.size)
+        spot = spot._replace(confidence=probability(odds(spot.confidence) * factor))
+        before = [w.spoken.term.role for w in verdict.path.words if w.end <= spot.start + 2]
+        meaning = self._replies.interpret([self._sentences[int(spot.label)]])
+        if spot.confidence < threshold or not meaning.slots or {*before[-1:]} & _NOT_ASKING:
+            return None
+        return decide_on_spots([spot], meaning.slots, threshold, meaning.refusal, _UNKNOWN_WORDS)
 
 
 def rechecked(verdict: Verdict, replies: Replies, recheck: Recheck, threshold: float) -> Verdict:
@@ -51,7 +91,7 @@ def rechecked(verdict: Verdict, replies: Replies, recheck: Recheck, threshold: f
         verdict,
         reason=meaning.refusal,
         decision=REJECT if meaning.refusal else CONFIRM,
-        rule=meaning.refusal or meaning.asks or "unknown_words",
+        rule=meaning.refusal or meaning.asks or _UNKNOWN_WORDS,
         complete=True,
         slots=meaning.slots,
     )
@@ -70,7 +110,7 @@ def _pooled_odds(
         beside_steps = sum(word.end - word.start for word in besides if word != named[0])
         if beside_steps > _FIRST_NAME_STEPS and not _is_asked_for(verdict):
             share = _LONE_SHARE * (spoken.term.text.lower() not in replies.common_words)
-    spotted = odds(recheck(named)) * prior_factor(share, replies.size)
+    spotted = odds(recheck.confidence(named)) * prior_factor(share, replies.size)
     searched = odds(verdict.confidence) if verdict.complete else min(spotted, 1.0)
     return math.sqrt(spotted * searched) if len(named) > 1 else min(spotted, searched)
 

@@ -17,6 +17,7 @@ from oido.decoder.spotting.phrases import KeyPhrases, Phrase, can_spot
 from oido.dialogue import answers
 from oido.directory.arbiter import route_phrases
 from oido.directory.attendant.arbiter import ReplyArbiter
+from oido.directory.attendant.free_names import NameSpotter
 from oido.directory.attendant.letters import spelt_with_examples
 from oido.directory.attendant.manners import ANSWER, Manners, Sound, sound_of
 from oido.directory.attendant.replies import Replies
@@ -68,6 +69,7 @@ class ConversationWriter:
         self._requests = Requests(self._language, self._say)
         offered = staff.routes.office.languages
         self._manners = Manners(self._language, self._say, self._variants, offered)
+        self._names = NameSpotter(staff, replies)
         self._taken = self._listed_sounds()
         replies.like_words = {
             self._taken[sound] for sound in self._manners.agreements() & self._taken.keys()
@@ -125,7 +127,7 @@ class ConversationWriter:
                 phrases.append(Phrase(name, DEPARTMENT + name, terms))
         if not (phrases and can_spot(staff.model)):
             return None
-        arbiter = ReplyArbiter(self._replies, phrases, is_answer)
+        arbiter = ReplyArbiter(self._replies, self._names, phrases, is_answer)
         return KeyPhrases(phrases, staff.model, {}, staff.source, arbiter, self._variants)
 
     def _say(self, term: Term) -> Expression:

@@ -83,7 +83,7 @@ class Manners:
             for kind, terms in phrases:
                 is_wanted = kind not in _NEVER_SPOTTED and (is_answer or kind not in _ANSWERS_ONLY)
                 is_long = len(self._sound(terms)) >= _LEAST_SPOTTED_PHONES
-                is_wanted &= is_long or label == ALONE or kind in _ANSWERS_ONLY
+                is_wanted &= kind in _ANSWERS_ONLY or (is_long and label == ANSWER)
                 is_sayable = all(map(self._variants.get, terms))
                 if is_wanted and is_sayable and not self._yields(kind, terms, taken, is_answer):
                     yield Phrase(" ".join(term.text for term in terms), label + kind, terms)
