@@ -51,6 +51,8 @@ class Dialogue:
         if result.reason in NOISES or self._ignores(result):
             return None
         answer = answers.HESITATION if is_hesitation(result) else slots.get("answer")
+        if not (self.question and self.question.kind == "which"):
+            answer = slots.get("otherwise", answer)
         if answer == answers.THANKS and self._is_a_polite_yes(result, spoke_over_prompt):
             answer = answers.YES
         if "language" in slots:  # whoever holds the script has changed it

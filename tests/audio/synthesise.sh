@@ -32,3 +32,8 @@ for text in "four two one seven point five" operator "call anna garcia" "in acco
 done
 flite -voice rms -t "M, I, L, L, E, R" -o /dev/stdout | save "m i l l e r"
 espeak-ng -v es+m3 -s 150 --stdout "no, con Robert Miller" | save "no con robert miller"
+for text in "i think my book is overdue by a week" "help there is an emergency here" \
+    "leave a message for robert miller" "yes that is who i am looking for"; do
+    flite -voice rms -t "$text" -o /dev/stdout | save "$text"
+done
+espeak-ng -v es+m3 -s 150 --stdout "tengo una pregunta sobre la factura de mayo" | save factura

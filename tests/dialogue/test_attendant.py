@@ -111,6 +111,7 @@ def test_an_urgent_route_wins_at_any_point_and_at_once(before):
         ([UNSURE, said(extension="500", department="Sales")], "confirm:204 connecting:500"),
         ([UNSURE, answer("thanks")], "confirm:204 connecting:204"),
         ([UNSURE, over(answer("thanks"))], "confirm:204 confirm:204"),
+        ([UNSURE, answer("fourth", otherwise="yes")], "confirm:204 connecting:204"),
         ([UNSURE, WEAK], "confirm:204 confirm:204"),
         ([WEAK], "confirm:311"),
         ([TALK], "repeat"),

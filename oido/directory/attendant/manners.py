@@ -114,6 +114,8 @@ def slots_of(kinds: Collection[str]) -> dict[str, str]:
         return {"language": code}
     answer = next((kind for kind in answers.SPOKEN if kind in kinds), None)
     slots = {"answer": answer} if answer else {}
+    if answer in answers.PLACES and answers.YES in kinds and answers.NO not in kinds:
+        slots["otherwise"] = answers.YES  # where there is nothing to choose from
     for target in (target for target in answers.TARGETS if target in kinds):
         # "No, her mobile" turns down the phone, and not the person.
         slots = slots if answer in (answers.YES, *answers.PLACES) else {}
