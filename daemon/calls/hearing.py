@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from oido.daemon.calls.expectation import Expectation
 from oido.daemon.calls.gaps import doubted, may_be_a_start
@@ -9,10 +10,12 @@ from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.decoder.recognizer import TAIL_S
 from oido.dsp.arrays import Floats
+from oido.dsp.echo.muting import MuteLog
 from oido.dsp.resample import RATE_HZ
 from oido.dsp.samples import Mono
-from oido.events import Event, Result, Speech
+from oido.events import REJECT, Event, Result, Speech
 
+ECHO = "echo"  # the rule of a number that is refused because of what was muted as echo
 _AFTER_KEY_S = 0.2  # its tone may reach us too
 _HELD_S = 0.4  # audio may be so long on its way through the echo guard
 _SAME_SENTENCE_S = 1.5  # speech this near to a gap may belong with what is on its other side
@@ -21,12 +24,14 @@ _SAME_SENTENCE_S = 1.5  # speech this near to a gap may belong with what is on i
 class Hearing:
     """It publishes every event. Times are on the recogniser's clock."""
 
-    def __init__(self, task: Task, stream: str, publisher: Publisher) -> None:
+    def __init__(
+        self, task: Task, stream: str, publisher: Publisher, muted: MuteLog | None
+    ) -> None:
         self.recognizer = task.recognizer(RATE_HZ, stream)
         self.in_speech = False  # between a `speech` and its `result`
         self.pause_s = math.inf  # from the last result to the start of the speech after it
         self._task, self._stream, self._publisher = task, stream, publisher
-        self._grammar, self._rate_hz = task.grammar, RATE_HZ
+        self._grammar, self._rate_hz, self._muted = task.grammar, RATE_HZ, muted
         self._speech_start_s = self._result_s = self._doubted_until_s = -math.inf
         self._gap_start_s = self._gap_end_s = -math.inf  # of the last that was filled
 
@@ -84,6 +89,21 @@ class Hearing:
             self._doubted_until_s = self._gap_end_s + _SAME_SENTENCE_S
         return is_in_doubt
 
+    def _may_lack_a_digit(self, result: Result, expected: Expectation) -> bool:
+        """A number that has lost a word to the echo guard sounds as good as a whole one."""
+        is_number_word = expected.grammar.space.numbers.is_word
+        digits = [word for word in result.words if is_number_word(word.word.casefold())]
+        if not (self._muted and result.accepted and digits):
+            return False
+        return self._muted.may_hide_a_word(digits[0].start, digits[-1].end)
+
+    def _refused(self, result: Result) -> Result:
+        """Most such numbers are wrong. With rejection off, they stay in doubt."""
+        if not self.recognizer.options.threshold:
+            return result
+        refusal = replace(result, accepted=False, reason="low_confidence", slots={})
+        return replace(refusal, decision=REJECT, rule=ECHO)
+
     def _published(self, events: list[Event], expected: Expectation) -> Iterator[Speech | Result]:
         for event in events:
             if isinstance(event, Speech):
@@ -97,6 +117,8 @@ class Hearing:
                     ends_in_gap and may_be_a_start(event, expected)
                 ):
                     event = doubted(event)
+                if self._may_lack_a_digit(event, expected):
+                    event = self._refused(doubted(event, ECHO))
             self._publisher.publish([event])
             if isinstance(event, Speech | Result):
                 yield event

@@ -33,6 +33,7 @@ class Line:
         self._bands = BandSplitter() if rate_hz > RATE_HZ else None
         self._speaker = speaker
         self._guard = EchoGuard(RATE_HZ)
+        self.muted = self._guard.muted
         self._waiting: deque[Sound] = deque()
         self._waited_s = 0.0  # in silence, for the sounds of this prompt
         self._unsent = self._batch = _NOTHING

@@ -65,7 +65,8 @@ class Session:
         self._flow, self._stream, self._publisher = flow, stream, publisher
         self._grammars = grammars or {"": TaskExpectation(task)}
         self._line = Line(task.speaker, leg.rate_hz) if task.speaker else None
-        self._hearing, self._gaps = Hearing(task, stream, publisher), Gaps()
+        self._hearing = Hearing(task, stream, publisher, self._line.muted if self._line else None)
+        self._gaps = Gaps()
         if leg.rate_hz != RATE_HZ:
             self._hearing.restart(leg.rate_hz)
         self._key_sources, self._keys = KeySources(), DigitCollector()

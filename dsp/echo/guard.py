@@ -10,6 +10,7 @@ import numpy as np
 from oido.dsp.arrays import Floats
 from oido.dsp.echo._filters import mean_power
 from oido.dsp.echo.envelope import EchoEnvelope
+from oido.dsp.echo.muting import MuteLog
 from oido.dsp.echo.noise import NoiseFloor
 from oido.dsp.echo.path import EchoPath, likely_delays
 from oido.dsp.echo.playback import PlaybackBuffer
@@ -57,6 +58,7 @@ class EchoGuard:
     """
 
     def __init__(self, rate_hz: int, settings: EchoSettings = LINE) -> None:
+        self.muted = MuteLog(_FRAME_S)
         self._settings = settings
         self._size = size = round(_FRAME_S * rate_hz)
         self._delay_frames = round(settings.longest_delay_s / _FRAME_S)
@@ -134,14 +136,17 @@ class EchoGuard:
     def _take(self, frame: Floats) -> list[Floats]:
         self._frame += 1
         if not self.is_on_guard:
-            self._noise.note(self._frame, mean_power(frame), self._may_be_echo)
+            self._noise.note(self._frame, power := mean_power(frame), self._may_be_echo)
             if not self._held:
+                self.muted.note(power)
                 return [frame]
             self._heard[:] = 0
             # A word may have only just begun.
             starting = sum(f.own_power > self._voice_power() for f in self._held[-_VOICE_FRAMES:])
             earlier = self._pass_on(max(0, len(self._held) - _VOICE_FRAMES))
-            return [*earlier, *self._pass_on(len(self._held), as_voice=starting > 0), frame]
+            later = self._pass_on(len(self._held), as_voice=starting > 0)
+            self.muted.note(power)
+            return [*earlier, *later, frame]
         self._played = self._playback.before((self._frame + _LEAD_FRAMES) * self._size)
         self._heard[:-1], self._heard[-1] = self._heard[1:], frame
         if self._path:
@@ -272,6 +277,8 @@ class EchoGuard:
     def _pass_on(self, count: int, as_voice: bool = False) -> list[Floats]:
         """What is no voice gives way to a hiss: merely turned down, it is still understood."""
         going, self._held = self._held[:count], self._held[count:]
+        for frame in going:
+            self.muted.note(frame.power, not as_voice)
         if as_voice or not going:
             return [frame.samples for frame in going]
         return [self._noise.least**0.5 * next(self._hiss_frames) for _ in going]

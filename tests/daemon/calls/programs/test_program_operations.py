@@ -225,6 +225,24 @@ def test_a_number_that_late_frames_may_have_cut_is_not_sure():
     assert call.reply()["result"]["rule"] == "audio_gap"
 
 
+def test_a_number_that_lost_a_digit_to_the_echo_guard_is_refused():
+    """A quiet caller interrupts on a speakerphone, whose room rings for a quarter of a second."""
+    room = np.random.default_rng(0).standard_normal(2000) * np.logspace(0, -2, 2000)
+    room, results = 0.1 * room / np.linalg.norm(room), []
+    for start_s in (0.2, 0.3, 0.4):
+        call = Held()
+        call.ask(text="Say or key your account number.")
+        incoming = scene(start_s, "nine five three six", 12.0) / 1.5
+        while not call.replies:
+            now = len(call.played) // 2
+            call.sound(incoming[now : now + 160])
+            echo = np.convolve(np.frombuffer(call.played[-320:], "<i2") / 32768, room)
+            incoming[now + 4000 :][: len(echo)] += echo
+        results.append(call.reply()["result"])
+    assert {r["slots"]["digits"] for r in results if r["decision"] == "accept"} <= {"9536"}
+    assert any(r.get("rule") == "echo" and r["text"] != "nine five three six" for r in results)
+
+
 def test_a_spoken_code_is_checked_only_where_that_is_asked_for():
     call = Held()
     for options, heard in [({"check": "luhn"}, "check_failed"), ({}, {"digits": "412"})]:
