@@ -116,7 +116,7 @@ class MainStream:
             state="no_microphone" if fault else "paused" if self._paused_until else "listening",
             level=_decibels(self._peak_power or self._last_peak_power),
             dropped=self.source.dropped,
-            fault=fault or (speaker.voice.fault if speaker else None),
+            fault=fault or (speaker.fault if speaker else None),
             language=self.task.grammar.model.language_code,
             wake_word=self.task.wake_word,
             draining=self.is_draining or None,

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from oido import models
 from oido.config import Settings
 from oido.daemon.child import in_child
-from oido.decoder import Grammar, Model, Recognizer, load_model
+from oido.decoder import Grammar, Model, load_model
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
 from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.models.word_model import WordModel
+from oido.decoder.multilingual import MultilingualRecognizer
 from oido.decoder.options import ResultOptions
 from oido.directory.grammar import define_file, define_staff
 from oido.directory.lists.source import ListSource, stamp_of, was_lost
@@ -92,6 +93,7 @@ class Task:
     @classmethod
     def load_attendant(cls, settings: Settings, default_grammar: str) -> "Task":
         from oido.daemon.attendant_resources import AttendantResources
+        from oido.daemon.office_languages import models_for
         from oido.directory.attendant.grammars import ConversationGrammars
 
         has_calls = settings.takes_calls or settings.app
@@ -100,9 +102,13 @@ class Task:
                 "the attendant needs --directory or --office, and --audiosocket or --sip"
             )
         check_operator(settings)
-        task = cls.load(settings, default_grammar, kind=ConversationGrammars, apart=True)
+        office = read_office(settings.office) if settings.office else Office()
+        model, *others = models_for(settings, office)
+        task = cls.load(settings, default_grammar, model, ConversationGrammars, apart=True)
         assert isinstance(task.grammar, ConversationGrammars)
-        return replace(task, attendant=AttendantResources.open(settings, task.grammar))
+        return replace(
+            task, attendant=AttendantResources.open(settings, task.grammar, task.read_staff, others)
+        )
 
     @property
     def speaker(self) -> "Speaker | None":
@@ -155,9 +161,12 @@ class Task:
         if not attendant:
             grammar = in_child(lambda: Grammar(define(read(), model, *options)), model)
             return replace(self, grammar=grammar)
-        kind = type(attendant.grammars)
-        grammars = in_child(lambda: kind(define(read(), model, *options)), model)
-        return replace(self, grammar=grammars, attendant=attendant.open(settings, grammars))
+        attendant = attendant.compiled_anew(settings, self.office, read)
+        return replace(self, grammar=attendant.grammars, attendant=attendant)
+
+    def read_staff(self) -> StaffList | None:
+        """Return the list as it was when the task was made."""
+        return self.source.parse(self.settings.columns) if self.source else None
 
     def without_check(self) -> "Task":
         return replace(self, settings=replace(self.settings, check=None))
@@ -168,10 +177,11 @@ class Task:
             return self
         return replace(self, grammar=self.grammar.with_interpreter(interpreter.inner))
 
-    def recognizer(self, rate_hz: int, stream: str = MAIN_STREAM) -> Recognizer:
+    def recognizer(self, rate_hz: int, stream: str = MAIN_STREAM) -> MultilingualRecognizer:
         nbest, check = self.settings.nbest, self.settings.check
-        return Recognizer(
+        return MultilingualRecognizer(
             self.grammar,
+            self.attendant and self.attendant.translations,
             rate=rate_hz,
             threshold=self.threshold,
             nbest=nbest,

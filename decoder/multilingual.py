@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any, NamedTuple
 
 from oido.config import Waits
@@ -19,6 +20,7 @@ from oido.events import Event, Result, Word
 _PATIENT = Waits(finished_s=5, may_continue_s=5, unfinished_s=5, between_digits_s=5)
 # The other languages are searched only after so many frames, or when the first ends in doubt.
 _DEFERRED_FRAMES = 250
+_LONGEST_HOMOPHONE_S = 0.6  # up to this, even what is sure may be another language's word
 
 
 class Rival(NamedTuple):
@@ -32,10 +34,10 @@ class Translations:
     """Grammars that say the same in several languages. Any number of recognisers may share it."""
 
     def __init__(
-        self, groups: Sequence[Sequence[Grammar]], prefers: Callable[[Rival, Result], bool]
+        self, groups: Sequence[Sequence[Grammar]], choose: Callable[[Result, Rival], Result]
     ) -> None:
-        """Each group has the same models. `prefers` says whether a rival replaces a result."""
-        self.prefers = prefers
+        """Each group has the same models. `choose` returns the result that is published."""
+        self.choose = choose
         self.trunk = SharedTrunk.of([getattr(g.model, "acoustics", None) for g in groups[0]])
         self._groups = groups
 
@@ -117,13 +119,13 @@ class _Accompanied(_Sharing):
         events = super().close(time, interrupted)
         if not (events and isinstance(own := events[-1], Result)) or own.reason == "interrupted":
             return events
-        if own.is_sure() and not self._others:
+        is_long = sum(word.end - word.start for word in own.words) > _LONGEST_HOMOPHONE_S
+        if own.is_sure() and is_long and not self._others:
             return events
         self._catch_up()
-        rivals = [rival for rival in self._rivals(time) if self._translations.prefers(rival, own)]
-        if not rivals:
-            return events
-        best = max((rival.result for rival in rivals), key=lambda result: result.confidence)
+        best = reduce(self._translations.choose, self._rivals(time), own)
+        if best.language is None:  # only a rival has one yet
+            return [*events[:-1], best]
         words = (Word(time=time, utterance=own.utterance, **vars(word)) for word in best.words)
         return [*words, replace(best, utterance=own.utterance)]
 

@@ -181,6 +181,7 @@ class Call(Event):
     reason: str | None = None  # why the daemon cut the call short, or took it from a program
     caller: str | None = None  # the number that called, if the transport knows it
     target: str | None = None  # "voicemail" or "mobile", in place of the extension's own phone
+    language: str | None = None  # in which it ended, where the office has several
 
 
 _BY_TOPIC: dict[str, type[Event]] = {

@@ -19,6 +19,8 @@ from oido.daemon.task import Task
 from oido.dialogue.attendant import Attendant
 from oido.dialogue.flow import Flow
 from oido.dialogue.hand_back import HandBack
+from oido.dialogue.language_switch import LanguageSwitch
+from oido.directory.attendant.grammars import ConversationGrammars
 
 _LEAST_NBEST = 5  # for the next best names, after a no
 
@@ -39,9 +41,25 @@ def attendant_for(task: Task, leg: Leg) -> tuple[Flow, Task, Mapping[str, Expect
     """Return the attendant's flow, and the task and the grammars with which it listens."""
     assert task.attendant
     settings, sure = task.settings, task.settings.switchboard.sure
-    grammars = task.attendant.grammars
-    request = AttendantExpectation(grammars.request, grammars.replies, settings.operator)
+    first, languages = task.attendant, task.attendant.languages
+    has_dialplan, replies = not leg.reports_transfers, first.grammars.replies
+    flow = Attendant(replies, first.script, settings.operator, sure, time.time(), has_dialplan)
+    settings = replace(settings, check=None, nbest=max(_LEAST_NBEST, settings.nbest or 0))
+    task = replace(task, settings=settings)
+    if len(languages) == 1:
+        return flow, task, _expectations(first.grammars, settings.operator)
     expected = {
+        f"{code} {name}": expectation
+        for code, own in languages.items()
+        for name, expectation in _expectations(own.grammars, settings.operator).items()
+    }
+    wordings = {code: (own.grammars.replies, own.script) for code, own in languages.items()}
+    return LanguageSwitch(flow, wordings), task, expected
+
+
+def _expectations(grammars: ConversationGrammars, operator: str) -> dict[str, Expectation]:
+    request = AttendantExpectation(grammars.request, grammars.replies, operator)
+    return {
         "request": request,
         "answer": replace(request, grammar=grammars.answer),
         "confirm": replace(request, grammar=grammars.answer, answers=YES_OR_NO),
@@ -50,7 +68,3 @@ def attendant_for(task: Task, leg: Leg) -> tuple[Flow, Task, Mapping[str, Expect
             request, grammar=grammars.spelling, spells=True, wait_s=SPELLING_WAIT_S
         ),
     }
-    script, has_dialplan = task.attendant.script, not leg.reports_transfers
-    flow = Attendant(grammars.replies, script, settings.operator, sure, time.time(), has_dialplan)
-    settings = replace(settings, check=None, nbest=max(_LEAST_NBEST, settings.nbest or 0))
-    return flow, replace(task, settings=settings), expected

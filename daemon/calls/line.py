@@ -7,7 +7,7 @@ import numpy as np
 
 from oido.daemon.voice.speaker import Speaker
 from oido.daemon.voice.voice import LONGEST_WAIT_S, Sound
-from oido.dialogue.flow import Recording
+from oido.dialogue.flow import InLanguage, Recording
 from oido.dialogue.prompts import Part
 from oido.dsp.arrays import Floats
 from oido.dsp.echo.guard import EchoGuard
@@ -44,7 +44,7 @@ class Line:
     def is_playing(self) -> bool:
         return bool(self._waiting or len(self._unsent))
 
-    def play(self, parts: Iterable[Part | Recording]) -> None:
+    def play(self, parts: Iterable[Part | Recording | InLanguage]) -> None:
         """They take the place of whatever is playing."""
         self._waiting, self._waited_s = deque(map(self._sound_of, parts)), 0.0
         if len(self._unsent):
@@ -102,7 +102,7 @@ class Line:
             return _NOTHING
         return self._bands.join(batch) if self._bands else batch
 
-    def _sound_of(self, part: Part | Recording) -> Sound:
+    def _sound_of(self, part: Part | Recording | InLanguage) -> Sound:
         if not isinstance(part, Recording):
             return self._speaker.sound_of(part)
         (sound := Sound()).set_result(np.frombuffer(part.audio, "<i2") / np.float32(32768))

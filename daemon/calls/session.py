@@ -208,6 +208,7 @@ class Session:
                 reason=reason or self._flow.reason,
                 caller=self.leg.caller or None,
                 target=(to and to.target) or None,
+                language=self._flow.language,
             )
             self._publisher.publish([call])
         self._flow.on_end(as_asked=not (has_gone or reason))

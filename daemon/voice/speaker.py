@@ -14,6 +14,7 @@ from oido.daemon.voice.phonemes import as_spoken, as_text
 from oido.daemon.voice.recordings import read_recording
 from oido.daemon.voice.voice import Sound, Voice
 from oido.decoder.lexicon.phones import Pronunciation
+from oido.dialogue.flow import InLanguage
 from oido.dialogue.prompts import Part, Words
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ
@@ -43,11 +44,18 @@ class Speaker:
     ) -> None:
         """`pronounce` takes a name and an extension. `recordings` go by label or by extension."""
         self.voice, self.rate_hz = voice, rate_hz
+        self.others: Mapping[str, Speaker] = {}  # by language
         self._language = language
         self._pronounce = pronounce
         self._recordings = recordings
         self._prepared: dict[Part, Sound] = {}
         self._recent: OrderedDict[Part, Sound] = OrderedDict()
+
+    @property
+    def fault(self) -> str | None:
+        """That of its voice, or of another language's."""
+        faults = (each.voice.fault for each in (self, *self.others.values()))
+        return next(filter(None, faults), None)
 
     def prepare(self, fixed: Sequence[Words]) -> None:
         """Make these now and keep them, so that a reply can start while its name is being made."""
@@ -62,8 +70,10 @@ class Speaker:
         voice.fixed_sounds[self.rate_hz] = synthesised
         wait(self._prepared.values(), 0 if voice.fault else _PREPARING_S)
 
-    def sound_of(self, part: Part) -> Sound:
+    def sound_of(self, part: Part | InLanguage) -> Sound:
         """Return at once. What has failed before is tried again."""
+        if isinstance(part, InLanguage):
+            return self.others.get(part.language, self).sound_of(part.part)
         is_fixed = part in self._prepared
         sounds = self._prepared if is_fixed else self._recent
         # Other words may be a caller's account number, which has no place on the disk.
@@ -79,6 +89,8 @@ class Speaker:
     def wait_until_idle(self) -> None:
         for voice in filter(None, (self.voice, self.voice.fallback)):
             voice.submit(partial(self._make, Words(""), voice)).result()
+        for other in self.others.values():
+            other.wait_until_idle()
 
     def _holds_too_much_text(self) -> bool:
         letters = sum(len(part.text) for part in self._recent if isinstance(part, Words))

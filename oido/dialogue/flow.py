@@ -14,10 +14,17 @@ class Recording(NamedTuple):
     audio: bytes  # 16-bit mono at 8 kHz
 
 
+class InLanguage(NamedTuple):
+    """A part for that language's voice."""
+
+    language: str
+    part: Part
+
+
 class Say(NamedTuple):
     """Play `parts` in place of any other prompt. The other fields go into the `prompt` event."""
 
-    parts: Sequence[Part | Recording]
+    parts: Sequence[Part | Recording | InLanguage]
     text: str
     kind: str
     extension: str | None = None
@@ -70,6 +77,7 @@ class Flow:
     longest_call_s = math.inf  # then it is told to `give_up`
     turns = 0  # for the `call` event
     reason: str | None = None  # for it too, if the flow could not run its course
+    language: str | None = None  # and that, if the caller had a choice
 
     def start(self) -> Actions:
         return [Listen()]

@@ -56,7 +56,7 @@ class Dialogue:
         if answer == answers.THANKS and self._is_a_polite_yes(result, spoke_over_prompt):
             answer = answers.YES
         if "language" in slots:  # whoever holds the script has changed it
-            return self._on_courtesy(answers.AGAIN, result)
+            return self.question or self._make(Move("greeting"))
         if answer in answers.COURTESIES and self._courtesies < _MOST_COURTESIES:
             self._courtesies += 1
             return self._on_courtesy(answer, result)

@@ -15,6 +15,7 @@ class Words(NamedTuple):
 
 
 Part = Words | Party
+PAUSE = Words(". ")  # between two sentences; it is heard, but not written
 
 
 def text_of(parts: Sequence[Part]) -> str:
@@ -34,6 +35,9 @@ class Prompts:
 
     def key_for(self, party: Party, key: str, among: Sequence[Party] = ()) -> list[Part]:
         return self._filled("key", who=self._told_apart(party, among or [party]), key=[Words(key)])
+
+    def language_offer(self, key: str) -> list[Part]:
+        return self._filled("language_key", key=[Words(key)]) if key else self._filled("language")
 
     def text(self, kind: str, parties: Sequence[Party] = ()) -> str:
         return text_of(self.parts(kind, parties))

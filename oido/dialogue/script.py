@@ -6,12 +6,11 @@ from oido.dialogue import answers
 from oido.dialogue.flow import Say
 from oido.dialogue.moves import FAILURES, Move
 from oido.dialogue.parties import Party
-from oido.dialogue.prompts import MOST_NAMES_OFFERED, Part, Prompts, Words, text_of
+from oido.dialogue.prompts import MOST_NAMES_OFFERED, PAUSE, Part, Prompts, Words, text_of
 from oido.languages import DEFAULT_LANGUAGE
 from oido.office import Office
 
 _NO_OFFICE = Office()
-_PAUSE = Words(". ")  # between two sentences; it is heard, but not written
 # The kind of the event, for each move that does not go by its own name.
 _KINDS = {"dialling": "connecting", "leave_message": "operator"} | dict.fromkeys(
     FAILURES, "confirm"
@@ -63,7 +62,7 @@ class Script:
     def fixed_words(self) -> list[Words]:
         """Return every stretch that is the same in all calls."""
         greetings = (self._own_greeting(is_open) for is_open in (True, False))
-        own = [*filter(None, greetings), *self._answers.values(), _PAUSE]
+        own = [*filter(None, greetings), *self._answers.values(), PAUSE]
         return [*dict.fromkeys([*self.prompts.fixed_words(), *own])]
 
     def _sentences(self, move: Move, is_open: bool, has_keys: bool) -> Iterator[Sentence]:
@@ -110,5 +109,5 @@ class Script:
 
 
 def _said(sentences: list[Sentence], kind: str, extension: str | None) -> Say:
-    parts = [part for sentence in sentences for part in (_PAUSE, *sentence)][1:]
+    parts = [part for sentence in sentences for part in (PAUSE, *sentence)][1:]
     return Say(parts, " ".join(map(text_of, sentences)), kind, extension)

@@ -37,3 +37,8 @@ for text in "i think my book is overdue by a week" "help there is an emergency h
     flite -voice rms -t "$text" -o /dev/stdout | save "$text"
 done
 espeak-ng -v es+m3 -s 150 --stdout "tengo una pregunta sobre la factura de mayo" | save factura
+espeak-ng -v es+m3 -s 150 --stdout "para español" | save "para espanol"
+espeak-ng -v es+m3 -s 150 --stdout "sí, eso es" | save "si eso es"
+espeak-ng -v es+m3 -s 150 --stdout "tengo una duda sobre mi factura" | save "mi factura"
+espeak-ng -v es+m3 -s 150 --stdout "es una emergencia" | save "es una emergencia"
+flite -voice rms -t "English please" -o /dev/stdout | save "english please"

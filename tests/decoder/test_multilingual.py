@@ -40,8 +40,12 @@ def test_each_network_gets_the_costs_that_it_would_alone(english, skipped, more)
         np.testing.assert_allclose(got, expected, atol=1e-3)
 
 
-def both(grammars, prefers=lambda rival, own: rival.result.confidence > own.confidence):
-    return MultilingualRecognizer(grammars[0], Translations([grammars], prefers))
+def likelier(own, rival):
+    return rival.result if rival.result.confidence > own.confidence else own
+
+
+def both(grammars):
+    return MultilingualRecognizer(grammars[0], Translations([grammars], likelier))
 
 
 @pytest.mark.parametrize("repeats", [1, 3])
