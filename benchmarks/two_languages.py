@@ -27,7 +27,7 @@ _SENTENCES = (
 )
 
 
-def attendant(staff: Path, languages: Sequence[str], more_phrases: Iterable[str] = ()) -> Task:
+def office_file(folder: Path, languages: Sequence[str], more_phrases: Iterable[str] = ()) -> Path:
     """The routes' extensions are 900 and on."""
     text = f"languages = {[*languages]}\n"
     routes = [(name, en, es.split()) for name, (en, es) in _ROUTES.items()]
@@ -37,8 +37,13 @@ def attendant(staff: Path, languages: Sequence[str], more_phrases: Iterable[str]
     for extension, (name, english, spanish) in enumerate(routes, 900):
         text += f"[[route]]\nname = '{name}'\nextension = '{extension}'\nphrases.es = {spanish}\n"
         text += f"phrases.en = {english.split()}\nurgent = {str(name == 'Emergency').lower()}\n"
+    (path := folder / "office.toml").write_text(text)
+    return path
+
+
+def attendant(staff: Path, languages: Sequence[str], more_phrases: Iterable[str] = ()) -> Task:
     with TemporaryDirectory() as folder:
-        (office := Path(folder, "office.toml")).write_text(text)
+        office = office_file(Path(folder), languages, more_phrases)
         settings = Settings(directory=staff, office=office, audiosocket="-")
         return Task.load_attendant(settings, "extension")
 

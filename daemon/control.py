@@ -12,12 +12,14 @@ from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.daemon.worker import Worker
 from oido.errors import OidoError
+from oido.events import MAIN_STREAM, Button
 from oido.wire import Socket, pack, unpack
 
 if TYPE_CHECKING:
     from oido.daemon.administration.operations import Administration
     from oido.daemon.calls.programs.desk import Desk
     from oido.daemon.calls.transports.sip.supervisor import SipSupervisor
+    from oido.daemon.microphone_desk import MicrophoneDesk
 
 _LONGEST_PROMPT_S = 30
 _LONGEST_DRAIN_S = RANGES["drain_seconds"][1]
@@ -34,6 +36,12 @@ _PROGRAM_KEYS = {
     "hang_up": "stream",
     "release": "stream",
 }
+_SWITCHBOARD_KEYS = {
+    "attach": "speaks",
+    "expect_reply": "language point seconds now",
+    "synthesise": "parts",
+    "number_for": "target extension name",
+}
 _USAGE = {
     "status": "",
     "get_settings": "",
@@ -44,10 +52,12 @@ _USAGE = {
     "drain": f"drain takes 'seconds' above 0 and up to {_LONGEST_DRAIN_S}, or nothing",
     "playing": "playing needs 'audio', up to 30 s of 16-bit mono, and its 'rate' in Hz",
     "played": "",
+    "greet": "",
     "place_call": "place_call needs 'number', as text, and a daemon with --sip-account",
     "end_call": "end_call needs a daemon with --sip-account",
     "replay": "replay needs 'since': the last seq received, as an integer",
 } | CONSOLE_USAGE
+_USAGE |= dict.fromkeys(_SWITCHBOARD_KEYS, "")
 _USAGE |= dict.fromkeys(_PROGRAM_KEYS, "a program can hold calls only if the daemon has --app")
 
 # What each operation takes beside "op". To pass over another key would be to do the wrong thing.
@@ -60,7 +70,7 @@ _KEYS = {
     "place_call": "number",
     "replay": "since",
 }
-_KEYS |= CONSOLE_KEYS | _PROGRAM_KEYS
+_KEYS |= CONSOLE_KEYS | _PROGRAM_KEYS | _SWITCHBOARD_KEYS
 
 _Reply = Callable[[dict[str, Any] | OidoError], None]
 
@@ -79,6 +89,7 @@ class ControlServer:
         self._publisher = publisher
         self._worker = worker
         self._administration: Administration | None = None
+        self._microphone_desk: MicrophoneDesk | None = None
 
     def answer(self) -> None:
         """Several at a time, or on a busy core requests would come faster than rounds."""
@@ -136,6 +147,11 @@ class ControlServer:
                 reply({"calls": self.drain(main.task.settings.drain_seconds or DRAIN_S)})
             case {"op": "played"}:
                 reply({"time": main.loudspeaker.stop()})
+            case {"op": "greet"}:
+                self._publisher.publish([Button(stream=MAIN_STREAM, time=main.status().time)])
+                reply({})
+            case {"op": str(op)} if op in _SWITCHBOARD_KEYS:
+                self._lend(request, reply)
             case {"op": "place_call", "number": str(number)} if self.handset:
                 reply(self.handset.place_call(number) or {})
             case {"op": "end_call"} if self.handset:
@@ -149,6 +165,16 @@ class ControlServer:
                 reply(OidoError(_USAGE[op]))
             case _:
                 reply(OidoError(f"'op' must be one of {', '.join(_USAGE)}"))
+
+    def _lend(self, request: dict[str, Any], reply: _Reply) -> None:
+        if not self._microphone_desk:
+            from oido.daemon.microphone_desk import MicrophoneDesk
+
+            self._microphone_desk = MicrophoneDesk(self._main, self._worker)
+        try:
+            reply(self._microphone_desk.perform(request))
+        except OidoError as refusal:
+            reply(refusal)
 
     def _administer(self, request: dict[str, Any], reply: _Reply) -> None:
         if not self._administration:

@@ -15,6 +15,7 @@ from oido.events import MAIN_STREAM, Status
 
 if TYPE_CHECKING:
     from oido.daemon.audio.loudspeaker import Loudspeaker
+    from oido.daemon.voice.speaker import Speaker
 
 _SILENT_DB = -100.0
 _KEEN_WAIT_S = 0.005
@@ -30,11 +31,14 @@ class MainStream:
         self.divert: Callable[[Floats], None] | None = None  # takes the audio of a telephone call
         self.sip_status: Callable[[], dict[str, Any]] = dict
         self.is_draining = False
+        self.speaker: Speaker | None = None  # the switchboard's voice
         self._publisher = publisher
         self._recognizer = task.recognizer(source.rate_hz)
         self._mono = Mono()
         self._loudspeaker: Loudspeaker | None = None
-        self._paused_until = self._expecting_until = 0.0  # 0 when it is not so
+        self._paused_until = self._expecting_until = self._resting_until = 0.0  # 0 if it is not so
+        self._resting = task  # what is listened for while nothing is expected
+        self._next: Task | None = None  # to be listened for, once nobody is speaking
         self._power = self._peak_power = self._last_peak_power = 0.0
 
     @property
@@ -53,6 +57,10 @@ class MainStream:
             self.pause(0)
         if 0 < self._expecting_until <= now:
             self.expect(None, 0)
+        if 0 < self._resting_until <= now:
+            self.rest_on(self.task, 0)
+        if self._next and not self._recognizer.in_utterance:
+            self._listen_for(self._next)
         block = self.source.read()
         if block is None:
             if self._loudspeaker and not self._paused_until:
@@ -96,20 +104,26 @@ class MainStream:
         self._paused_until = seconds and time.monotonic() + seconds
 
     def set_task(self, task: Task) -> None:
-        self.task = task
+        self.task = self._resting = task
         if not self._expecting_until:
             self._listen_for(task)
 
-    def expect(self, task: Task | None, seconds: float) -> None:
-        """Listen for something else for a while; None goes back at once."""
-        if task:
-            self._listen_for(task)
-        elif self._expecting_until:
-            self._listen_for(self.task)
+    def rest_on(self, task: Task, seconds: float) -> None:
+        """Listen for this in place of its own task, for so long. No utterance is cut off."""
+        if task is not self._resting and not self._expecting_until:
+            self._next = task
+        self._resting, self._resting_until = task, seconds and time.monotonic() + seconds
+
+    def expect(self, task: Task | None, seconds: float, waits_for_pause: bool = False) -> None:
+        """Listen for something else for a while; None goes back."""
+        if task or self._expecting_until:
+            self._next = task or self._resting
+            if not waits_for_pause:
+                self._listen_for(self._next)
         self._expecting_until = time.monotonic() + seconds if task else 0
 
     def status(self) -> Status:
-        fault, speaker = self.source.fault, self.task.speaker
+        fault, speaker = self.source.fault, self.task.speaker or self.speaker
         return Status(
             stream=MAIN_STREAM,
             time=self._recognizer.time,
@@ -128,7 +142,8 @@ class MainStream:
 
     def _listen_for(self, task: Task) -> None:
         self._publisher.publish(self._recognizer.set_grammar(task.grammar))
-        self._recognizer.options = task.options
+        self._recognizer.options, self._recognizer.translations = task.options, task.translations
+        self._next = None
 
 
 def _decibels(power: float) -> float:

@@ -15,7 +15,7 @@ from oido.decoder import Grammar, Model, load_model
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
 from oido.decoder.grammar.notation import parse_grammar
 from oido.decoder.models.word_model import WordModel
-from oido.decoder.multilingual import MultilingualRecognizer
+from oido.decoder.multilingual import MultilingualRecognizer, Translations
 from oido.decoder.options import ResultOptions
 from oido.directory.grammar import define_file, define_staff
 from oido.directory.lists.source import ListSource, stamp_of, was_lost
@@ -55,6 +55,7 @@ class Task:
     office: Office = field(default_factory=Office)
     office_stamp: str = ""  # of its file, as it was read
     programs: Programs | None = None
+    translations: Translations | None = None  # of its grammars, into the office's other languages
 
     @classmethod
     def load(
@@ -106,9 +107,7 @@ class Task:
         model, *others = models_for(settings, office)
         task = cls.load(settings, default_grammar, model, ConversationGrammars, apart=True)
         assert isinstance(task.grammar, ConversationGrammars)
-        return replace(
-            task, attendant=AttendantResources.open(settings, task.grammar, task.read_staff, others)
-        )
+        return task._with(AttendantResources.open(settings, task.grammar, task.read_staff, others))
 
     @property
     def speaker(self) -> "Speaker | None":
@@ -161,8 +160,11 @@ class Task:
         if not attendant:
             grammar = in_child(lambda: Grammar(define(read(), model, *options)), model)
             return replace(self, grammar=grammar)
-        attendant = attendant.compiled_anew(settings, self.office, read)
-        return replace(self, grammar=attendant.grammars, attendant=attendant)
+        return self._with(attendant.compiled_anew(settings, self.office, read))
+
+    def _with(self, attendant: "AttendantResources") -> "Task":
+        grammar, translations = attendant.grammars, attendant.translations
+        return replace(self, grammar=grammar, attendant=attendant, translations=translations)
 
     def read_staff(self) -> StaffList | None:
         """Return the list as it was when the task was made."""
@@ -181,7 +183,7 @@ class Task:
         nbest, check = self.settings.nbest, self.settings.check
         return MultilingualRecognizer(
             self.grammar,
-            self.attendant and self.attendant.translations,
+            self.translations,
             rate=rate_hz,
             threshold=self.threshold,
             nbest=nbest,

@@ -186,6 +186,12 @@ class Grammar:
         twin._space = replace(self._space, interpreter=interpreter)
         return twin
 
+    def with_end_policy(self, end_policy: EndPolicy) -> Self:
+        """For oido's own modules: return a twin that shares the graph."""
+        twin = copy.copy(self)
+        twin._space = replace(self._space, end_policy=end_policy)
+        return twin
+
     def _compile(self, definition: Definition) -> tuple[list[Node], Pronunciations]:
         """Return the word graph and its words, which a recogniser has no need of."""
         self._model = model = definition.model

@@ -28,6 +28,8 @@ class Rival(NamedTuple):
 
     result: Result
     foreign_s: float  # of its words that the present grammar lacks, as against names
+    lead: float = 0.0  # by how much a second of speech is cheaper as common words of its language
+    speech_s: float = 0.0
 
 
 class Translations:
@@ -95,7 +97,7 @@ class _Accompanied(_Sharing):
         self._translations = translations
         self._passes = Passes(translations.trunk) if translations.trunk else None
         self._others_opening = replace(opening, next_number=lambda: 0)
-        self._others: dict[Grammar, Utterance] = {}
+        self._others: dict[Grammar, _Sharing] = {}
         self._deferred: list[Floats] = []
         self._pushed_frames, self._is_flushed = 0, False
         super().__init__(grammar, options, waits, opening, self._passes)
@@ -142,15 +144,26 @@ class _Accompanied(_Sharing):
             self._passes.settle()
 
     def _rivals(self, time: float) -> list[Rival]:
-        rivals = []
+        assert self._transcript.speech
+        end_s = self._opening.clock.start_of(self.speech_end_frame)
+        rivals, speech_s = [], end_s - self._transcript.speech.start
         for grammar, other in self._others.items():
             if self._is_flushed and not other.ended:
                 other.flush(time)
             for event in other.close(time):
                 if isinstance(event, Result):
                     result = replace(event, language=grammar.model.language_code)
-                    rivals.append(Rival(result, _foreign_s(result, self._grammar)))
+                    foreign_s = _foreign_s(result, self._grammar)
+                    lead = self._saving_of(other) / max(speech_s, _LONGEST_HOMOPHONE_S)
+                    rivals.append(Rival(result, foreign_s, lead, speech_s))
         return rivals
+
+    def _saving_of(self, other: _Sharing) -> float:
+        """One that has started anew, or has stopped early, has not paid for the same speech."""
+        own, its = self._spotter, other._spotter
+        if not (own and its and abs(own.steps - its.steps) <= self._decoding.delay_steps):
+            return 0.0
+        return own.background_cost - its.background_cost
 
 
 def _foreign_s(result: Result, grammar: Grammar) -> float:

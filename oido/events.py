@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 __all__ = [
     "Alternative",
+    "Button",
     "Call",
     "Event",
     "Partial",
@@ -155,6 +156,13 @@ class Ring(Event):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Button(Event):
+    """Somebody at the microphone wants to be greeted: the control operation `greet` has come."""
+
+    topic = "button"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Prompt(Event):
     """The attendant, or a program, starts to say something.
 
@@ -185,7 +193,7 @@ class Call(Event):
 
 
 _BY_TOPIC: dict[str, type[Event]] = {
-    kind.topic: kind for kind in (Speech, Partial, Word, Result, Status, Ring, Prompt, Call)
+    kind.topic: kind for kind in (Speech, Partial, Word, Result, Status, Ring, Button, Prompt, Call)
 }
 
 

@@ -1,4 +1,4 @@
-"""Says prompts aloud, through espeak-ng."""
+"""Says prompts aloud, through espeak-ng, where the daemon's voice cannot be had."""
 
 import shutil
 import subprocess
@@ -6,15 +6,11 @@ import time
 import wave
 from contextlib import suppress
 from io import BytesIO
-from typing import NamedTuple
+
+from oido.clients.switchboard.player import Sound
 
 LONGEST_PROMPT_S = 20.0
 _LONGEST_WAIT_S = 1.5  # for a prompt's sound; the switchboard hears nobody meanwhile
-
-
-class Sound(NamedTuple):
-    audio: bytes  # 16-bit mono
-    rate_hz: int
 
 
 def can_speak() -> bool:

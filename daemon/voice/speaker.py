@@ -57,7 +57,7 @@ class Speaker:
         faults = (each.voice.fault for each in (self, *self.others.values()))
         return next(filter(None, faults), None)
 
-    def prepare(self, fixed: Sequence[Words]) -> None:
+    def prepare(self, fixed: Sequence[Words], wait_s: float = _PREPARING_S) -> None:
         """Make these now and keep them, so that a reply can start while its name is being made."""
         voice, before, synthesised = self.voice, self.voice.fixed_sounds.get(self.rate_hz, {}), {}
         for words in fixed:
@@ -68,7 +68,7 @@ class Speaker:
                 sound = self._unless_failed(before.get(words.text), words, is_kept=True)
                 self._prepared[words] = synthesised[words.text] = sound
         voice.fixed_sounds[self.rate_hz] = synthesised
-        wait(self._prepared.values(), 0 if voice.fault else _PREPARING_S)
+        wait(self._prepared.values(), 0 if voice.fault else wait_s)
 
     def sound_of(self, part: Part | InLanguage) -> Sound:
         """Return at once. What has failed before is tried again."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from oido.decoder.acoustic.model import PhraseMatch
+from oido.decoder.search._search import Search
 from oido.decoder.spotting._scan import Scan
 from oido.decoder.spotting.background import COSTS_PER_NAT, background_search
 from oido.decoder.spotting.phrases import KeyPhrases, PhraseChains, Spot
@@ -22,8 +23,9 @@ class _Candidate(NamedTuple):
     spot: Spot
 
 
-def scan_for(chains: PhraseChains) -> Scan:
-    return Scan(background_search(chains.background), chains, _BEAM, _MOST_COST, HOLD_STEPS)
+def scan_for(chains: PhraseChains, background: Search | None = None) -> Scan:
+    background = background or background_search(chains.background)
+    return Scan(background, chains, _BEAM, _MOST_COST, HOLD_STEPS)
 
 
 class Spotter:
@@ -32,8 +34,14 @@ class Spotter:
         self.spots: list[Spot] = []  # in their order; none is ever changed or taken back
         self.steps = 0
         self._key_phrases, self._weigh = key_phrases, weigh
-        self._scan = scan_for(key_phrases)
+        self._background = background_search(key_phrases.background)
+        self._scan = scan_for(key_phrases, self._background)
         self._open: list[_Candidate] = []
+
+    @property
+    def background_cost(self) -> float:
+        """That of all the speech so far, as common words of the language and other sounds."""
+        return self._background.best_path()[0]
 
     def push(self, costs: Floats) -> None:
         self.steps += len(costs)

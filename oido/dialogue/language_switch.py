@@ -25,10 +25,10 @@ def language_of(result: Result) -> str | None:
     return (result.accepted and result.slots.get("language")) or result.language
 
 
-def with_offers(say: Say, others: Iterable[Script], has_keys: bool = True) -> Say:
+def with_offers(say: Say, others: Iterable[Script]) -> Say:
     """Add, in each other language, how to get it."""
     for script in others:
-        key = script.office.language_keys.get(script.language, "") if has_keys else ""
+        key = script.office.language_keys.get(script.language, "")
         offer = script.prompts.language_offer(key)
         parts = *say.parts, PAUSE, *(InLanguage(script.language, part) for part in offer)
         say = say._replace(parts=parts, text=f"{say.text} {text_of(offer)}")
@@ -40,28 +40,26 @@ class LanguageSwitch(Flow):
 
     def __init__(self, attendant: Attendant, languages: Mapping[str, tuple[Staff, Script]]) -> None:
         self._attendant, self._languages = attendant, languages
-        self._unoffered = [script for _, script in languages.values()][1:]
+        self._others = [script for _, script in languages.values()][1:]
+        self._offers_in, self._prompts = "greeting", 0  # the kind of prompt that ends in an offer
 
     def start(self) -> Actions:
-        return self._localised(self._attendant.start(), offers_in="greeting")
+        return self._localised(self._attendant.start())
 
     def on_turn(self, turn: Turn) -> Actions:
         attendant = self._attendant
-        code = turn.result.slots.get("language") if turn.is_dtmf else language_of(turn.result)
+        result = turn.result
+        code = result.slots.get("language") if turn.is_dtmf else language_of(result)
+        # Who spoke over the greeting, and was not understood, has not heard the offer.
+        if self._prompts == 1 and turn.barged_in and not result.accepted:
+            self._offers_in = "repeat"
         if code in self._languages and code != attendant.script.language:
             attendant.staff, attendant.script = self._languages[code]
-            self._unoffered = []
-            turn = turn._replace(barged_in=turn.barged_in or "language" in turn.result.slots)
-        if not (actions := attendant.on_turn(turn)):
-            return actions
-        # Who spoke over the greeting, and was not understood, has not yet heard the offer.
-        is_owed = turn.barged_in and not turn.result.accepted
-        actions = self._localised(actions, offers_in="repeat" if is_owed else "")
-        self._unoffered = []
-        return actions
+            self._offers_in = ""
+            turn = turn._replace(barged_in=turn.barged_in or "language" in result.slots)
+        return self._localised(attendant.on_turn(turn))
 
     def on_timeout(self) -> Actions:
-        self._unoffered = []
         return self._localised(self._attendant.on_timeout())
 
     def on_late_audio(self) -> Actions:
@@ -82,8 +80,7 @@ class LanguageSwitch(Flow):
     def give_up(self) -> Actions:
         return self._localised(self._attendant.give_up())
 
-    def _localised(self, actions: Actions, offers_in: str = "") -> Actions:
-        """A prompt of the kind `offers_in` ends with the offer of the other languages."""
+    def _localised(self, actions: Actions) -> Actions:
         attendant = self._attendant
         self.turns, self.reason = attendant.turns, attendant.reason
         self.longest_call_s = attendant.longest_call_s
@@ -97,7 +94,8 @@ class LanguageSwitch(Flow):
                     part if isinstance(part, Recording | InLanguage) else InLanguage(code, part)
                     for part in action.parts
                 ]
-                offered = self._unoffered if action.kind == offers_in else []
+                offered = self._others if action.kind == self._offers_in else []
+                self._offers_in, self._prompts = "", self._prompts + 1
                 action = with_offers(action._replace(parts=parts), offered)
             localised.append(action)
         return localised

@@ -1,37 +1,49 @@
 """Whether a request was made in another language than the one that was expected."""
 
+import math
 from dataclasses import replace
 
 from oido.decoder.confidence.decision import MOST_UNSURE_CONFIDENCE
 from oido.decoder.multilingual import Rival
-from oido.events import CONFIRM, Result
+from oido.events import CONFIRM, UNSURE, Result
 
 OTHER_LANGUAGE = "other_language"  # the rule that asks, as "sí" sounds just like a listed Xie
 _LEAST_FOREIGN_S = 0.2
-_LEAST_CONFIDENCE = 0.9
+_LEAD_PER_NAT = 15.0
+_LEAST_LOG_ODDS = 5.0  # most callers speak the language in which they are addressed
+_OVER_A_SURE_RESULT = 3.0  # more than its own log odds
+_PLAIN_LEAD, _PLAIN_SPEECH_S = 40.0, 1.0  # at which talk shows its language by its sound alone
 
 
 def choose(own: Result, rival: Rival) -> Result:
     """Return the result to go by."""
     other = rival.result
-    if not _shows_its_language(rival) or own.slots.get("urgent"):
+    if own.slots.get("urgent"):
         return own
-    if other.slots.get("urgent"):
+    if (evidence := _log_odds_of(rival)) < _LEAST_LOG_ODDS:
+        is_plain = rival.lead >= _PLAIN_LEAD and rival.speech_s >= _PLAIN_SPEECH_S
+        is_whole_name = own.slots and own.rule in (None, UNSURE, "ambiguous")
+        is_bare_name = other.slots and rival.foreign_s < _LEAST_FOREIGN_S
+        return other if is_plain and not (is_whole_name or is_bare_name) else own
+    if other.slots.get("urgent") or not own.is_sure():
         return other
-    agrees = all(own.slots.get(key) == other.slots.get(key) for key in ("extension", "answer"))
-    if not own.is_sure():
-        explains_more = agrees and own.rule == "unknown_words"
-        return other if explains_more or other.confidence > own.confidence or not own.slots else own
-    if agrees or "extension" not in own.slots or not other.is_sure():
-        return own
+    if "extension" not in own.slots:
+        return other if evidence > _log_odds(own.confidence) + _OVER_A_SURE_RESULT else own
+    if own.slots["extension"] == other.slots.get("extension"):
+        return other if rival.lead >= _PLAIN_LEAD else own
     return replace(own, decision=CONFIRM, rule=OTHER_LANGUAGE, confidence=MOST_UNSURE_CONFIDENCE)
 
 
-def _shows_its_language(rival: Rival) -> bool:
+def _log_odds_of(rival: Rival) -> float:
     """A name alone is of no language: who asks for José Hernández need not speak Spanish."""
     result = rival.result
-    is_understood = result.accepted or result.reason == "ambiguous"
-    is_foreign = (
-        rival.foreign_s >= _LEAST_FOREIGN_S or result.slots.get("language") == result.language
-    )
-    return is_understood and is_foreign and result.confidence >= _LEAST_CONFIDENCE
+    is_foreign = rival.foreign_s >= _LEAST_FOREIGN_S
+    names_itself = result.slots.get("language") == result.language
+    if (result.accepted or result.reason == "ambiguous") and (is_foreign or names_itself):
+        return _log_odds(result.confidence) + rival.lead / _LEAD_PER_NAT
+    return -math.inf
+
+
+def _log_odds(confidence: float) -> float:
+    confidence = min(max(confidence, 1e-4), 1 - 1e-4)
+    return math.log(confidence / (1 - confidence))

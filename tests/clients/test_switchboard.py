@@ -38,7 +38,7 @@ def result(text="", confidence=0.99, reason=None, **slots):
 
 SURE, UNSURE = result(extension="204"), result(confidence=0.6, extension="204")
 YES, NO = result(answer="yes"), result(answer="no")
-MUMBLE, COUGH = result(reason="low_confidence"), result(reason="no_match")
+MUMBLE, COUGH = result(confidence=0.2, reason="low_confidence"), result(reason="no_match")
 WHICH = result(reason="ambiguous", candidates=ANAS)
 
 
@@ -47,8 +47,8 @@ WHICH = result(reason="ambiguous", candidates=ANAS)
     [
         ([SURE], "dialling:204"),
         ([SURE, result(reason="cancelled")], "dialling:204"),
-        ([UNSURE, COUGH, YES, YES], "confirm:204 dialling:204 repeat"),
-        ([UNSURE, NO, YES], "confirm:204 repeat repeat"),
+        ([UNSURE, COUGH, YES, YES], "confirm:204 dialling:204"),
+        ([UNSURE, NO, YES], "confirm:204 repeat"),
         ([UNSURE, MUMBLE, MUMBLE], "confirm:204 confirm:204 repeat"),
         ([UNSURE, result(answer="cancel")], "confirm:204 cancelled"),
         ([UNSURE, result(reason="low_confidence", answer="yes")], "confirm:204 confirm:204"),

@@ -4,11 +4,13 @@ import shutil
 import signal
 import subprocess
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 
 import numpy as np
 import pytest
+import soundfile
 from support import (
+    STAFF,
     accepted,
     across_a_room,
     assert_one_message,
@@ -21,14 +23,14 @@ from support import (
     until,
 )
 
-from oido import AudioError
-from oido.clients import Subscriber
+from oido import AudioError, OidoError
+from oido.clients import Control, Subscriber
 from oido.daemon.audio import portaudio
 from oido.daemon.audio.devices import Device, choose_microphone
 from oido.daemon.audio.microphone import MicrophoneSource
 from oido.daemon.audio.recording import judge_level, record
 from oido.decoder import Grammar
-from oido.events import Result, Speech, Status
+from oido.events import Button, Result, Speech, Status
 
 
 class Room:
@@ -238,3 +240,27 @@ def test_the_doctor_tells_a_muted_microphone_from_one_that_hears(room, spawn):
             assert verdict().startswith("ok       microphone  it hears the room")
         finally:
             noise.kill()
+
+
+def test_the_switchboard_greets_in_the_daemons_voice_and_ignores_it(room, spawn, tmp_path):
+    if not shutil.which("espeak-ng"):
+        pytest.skip("needs espeak-ng")
+    soundfile.write(tmp_path / "greeting.wav", scene("call robert miller please"), 8000)
+    options = "--directory", STAFF, "--recordings", tmp_path
+    spawn("serve", "--input", "mic:pulse", *options, ready="listening")
+    switchboard = spawn("switchboard", ready="ready")
+    with Subscriber() as subscriber:
+        parts = [("en", "words", "Hello. Who would you like to speak to?", "greeting")]
+        while True:
+            with suppress(OidoError):
+                if reply := Control().request("synthesise", parts=parts).get("audio"):
+                    break
+            until(Status, subscriber)
+        assert len(reply) / 32_000 == pytest.approx(
+            len(said("call robert miller please")) / 8000, abs=0.2
+        )
+        Control().request("greet")
+        assert switchboard.stderr.readline().startswith(b"Hello")
+        later = until(Button, subscriber) + [e for _ in range(4) for e in until(Status, subscriber)]
+    assert max(status.level for status in of(Status, later)) > -40
+    assert not of(Speech, later)

@@ -17,6 +17,7 @@ def run(arguments: Namespace) -> int:
     subscriber, control = connect(settings)
     with subscriber:
         switchboard = Switchboard(subscriber, control, settings.switchboard, wordings)
+        switchboard.attach()
         print("Switchboard ready: say a name or an extension.", file=sys.stderr)
         switchboard.run()
     return 0

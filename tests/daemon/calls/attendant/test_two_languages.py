@@ -98,6 +98,9 @@ def test_a_name_alone_changes_no_language_and_a_homophone_is_confirmed():
     assert choose(unsure, Rival(result(1, "es", extension="2"), 0)) is unsure
     assert choose(unsure, Rival(result(0.7, "es", extension="2"), 1)) is unsure
     assert choose(unsure, Rival(result(1, "es", extension="2"), 1)).language == "es"
+    talk, mumble = result(0, "es"), result(0)
+    chosen = [choose(mumble, Rival(talk, 0, *how)) for how in ((80, 2), (80, 0.5), (10, 2))]
+    assert chosen == [talk, mumble, mumble]
     asked = choose(sure, Rival(result(1, "es", answer="yes"), 0.3))
     assert (asked.slots, asked.accepted, asked.is_sure(0)) == (sure.slots, True, False)
 
