@@ -88,7 +88,7 @@ def test_recordings_take_the_place_of_prompts_and_names(tmp_path):
     soundfile.write(tmp_path / "Confirm-2.wav", tone, 16_000)
     soundfile.write(tmp_path / "204.flac", tone, 8000)
     office = attendant(recordings=tmp_path)
-    parts = office.prompts.parts("confirm", [Party("204", "Ana García")])
+    parts = office.script.prompts.parts("confirm", [Party("204", "Ana García")])
     seconds = [len(office.speaker.sound_of(part).result()) / 8000 for part in parts]
     assert seconds[1:] == pytest.approx([2.04, 1.29], abs=0.03)
 
@@ -111,7 +111,7 @@ def test_one_bad_start_of_espeak_does_not_stop_the_daemon(espeak, monkeypatch, t
     monkeypatch.setattr(synthesisers, "_TIMEOUT_S", 1.0)
     espeak.write_text(f"rm {espeak}; {trouble}")
     office = attendant()
-    assert len(office.speaker.sound_of(*office.prompts.parts("greeting")).result())
+    assert len(office.speaker.sound_of(*office.script.prompts.parts("greeting")).result())
     assert office.speaker.voice.fault is None
 
 
@@ -121,7 +121,7 @@ def test_a_voice_that_is_down_at_the_start_is_reported_and_may_come_back(espeak)
     office.speaker.wait_until_idle()
     assert "signal 9" in office.speaker.voice.fault
     espeak.unlink()
-    assert len(office.speaker.sound_of(*office.prompts.parts("greeting")).result())
+    assert len(office.speaker.sound_of(*office.script.prompts.parts("greeting")).result())
     assert office.speaker.voice.fault is None
 
 
@@ -129,7 +129,7 @@ def test_a_reload_keeps_the_prompts_of_a_voice_that_has_died(espeak):
     attendant()
     espeak.write_text("exit 1")
     office = attendant()
-    assert len(office.speaker.sound_of(*office.prompts.parts("greeting")).result())
+    assert len(office.speaker.sound_of(*office.script.prompts.parts("greeting")).result())
 
 
 @pytest.mark.skipif(
