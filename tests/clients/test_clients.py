@@ -7,11 +7,13 @@ from rich.console import Console
 from oido.clients.display import Display
 from oido.events import (
     Alternative,
+    Button,
     Call,
     Event,
     Partial,
     Prompt,
     Result,
+    Ring,
     Speech,
     Status,
     TimedWord,
@@ -37,6 +39,8 @@ EVENTS = [
     ),
 ]
 OF_A_CALL = [
+    Button(time=1),
+    Ring(time=0, caller="555"),
     Prompt(time=1, text="Did you say Ana?", kind="confirm", extension="204"),
     Call(time=9, outcome="connected", extension="204", turns=2, seconds=9),
 ]
