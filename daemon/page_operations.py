@@ -12,6 +12,10 @@ _OPERATIONS = {
     "set_learnt": ("'add' and 'remove': lists of pronunciations", "add remove"),
     "get_office": ("", ""),
     "set_office": ("'text': the file's, or nil; 'revision' is text", "text revision"),
+    "set_files": (
+        "'content' as bytes or nil, 'amendments', a list as 'learnt', and 'office' as text",
+        "content amendments learnt office",
+    ),
     "get_setup": ("", ""),
     "renew_voice": ("", ""),
     "set_sip": ("'account' and 'password' as texts", "account password revision"),

@@ -8,7 +8,7 @@ from oido.config import Settings
 from oido.models import SHIPPED
 
 # These say how a client reaches the daemon, and not how that was started.
-OF_THE_CONNECTION = {"events", "control", "client_key", "server_key"}
+OF_THE_CONNECTION = {"events", "control", "client_key", "server_key", "daemons"}
 
 
 def to_map(settings: Settings) -> dict[str, Any]:

@@ -105,6 +105,7 @@ class Settings:
     client_keys: Path | None = None
     client_key: Path | None = None
     server_key: Path | None = None
+    daemons: tuple[str, ...] = ()
     audiosocket: str | None = None
     agi: str | None = None
     wyoming: str | None = None

@@ -1,12 +1,11 @@
-"""Follows the daemon's events, and passes each just once to Live, the metrics and the history."""
+"""Follows a daemon's events, and passes each just once to Live, the metrics and the history."""
 
 import threading
 import time
 from contextlib import suppress
 
+from oido.clients.console.cluster.member import Member
 from oido.clients.console.history.recorder import Entry, Position, Recorder
-from oido.clients.console.link import Link
-from oido.clients.console.live import Live
 from oido.clients.console.lookups import DaemonLookups
 from oido.clients.console.metrics import Metrics
 from oido.clients.subscriber import Subscriber
@@ -20,20 +19,24 @@ _WAIT_S = 0.25
 
 class Follower:
     def __init__(
-        self, link: Link, live: Live, metrics: Metrics, recorder: Recorder, lookups: DaemonLookups
+        self,
+        daemon: Member,
+        metrics: Metrics,
+        recorder: Recorder,
+        lookups: DaemonLookups,
+        stopping: threading.Event,
     ) -> None:
-        self._link = link
-        self._live = live
+        self._name, self._link, self._live = daemon.name, daemon.link, daemon.live
         self._metrics = metrics
         self._recorder = recorder
         self._lookups = lookups
-        self._stopping = threading.Event()
+        self._stopping = stopping
         self._last: Position | None = None  # of the last event that was taken
         self._is_current = False
         self._refresh_due = 0.0
 
     def follow(self, events: Subscriber) -> None:
-        """Return after `stop`."""
+        """Return once `stopping` is set."""
         gone_at = time.monotonic() + _GONE_S
         with events:
             while not self._stopping.is_set():
@@ -43,13 +46,10 @@ class Follower:
                     self._catch_up_to(event)
                 elif time.monotonic() >= gone_at:
                     gone_at = float("inf")
-                    self._recorder.close_calls()
+                    self._recorder.close_calls(self._name)
                 if time.monotonic() >= self._refresh_due:
                     self._refresh()
         self._save_position()
-
-    def stop(self) -> None:
-        self._stopping.set()
 
     def _catch_up_to(self, event: Event) -> None:
         run = event.run or ""
@@ -79,7 +79,7 @@ class Follower:
         skipped = event.seq - last.seq - 1
         recorded = event if isinstance(event, Result | Prompt | Call) else None
         if recorded or skipped or not last.seq:
-            self._recorder.add(Entry(here, recorded, skipped, last.wall))
+            self._recorder.add(Entry(here, recorded, skipped, last.wall, self._name))
         if skipped:
             self._live.forget_streams()
         self._live.take(event)
@@ -93,8 +93,8 @@ class Follower:
         if self._link.is_up:
             with suppress(OidoError):
                 self._link.describe()
-            self._lookups.renew_audio()
+            self._lookups.renew_audio(self._link)
 
     def _save_position(self) -> None:
         if self._last:
-            self._recorder.add(Entry(self._last))
+            self._recorder.add(Entry(self._last, daemon=self._name))

@@ -14,7 +14,15 @@ from oido.wire import connect, default_endpoint, pack, unpack
 SILENT_S = 4.0  # a daemon that has published nothing for so long is taken to be gone
 _QUICK_S, _SLOW_S = 3.0, 300.0
 # These compile the list, or wait for something that does.
-_SLOW = "set_directory", "set_learnt", "set_office", "set_sip", "renew_voice", "trial_ring"
+_SLOW = (
+    "set_directory",
+    "set_learnt",
+    "set_office",
+    "set_files",
+    "set_sip",
+    "renew_voice",
+    "trial_ring",
+)
 _LOOK_MS = 200
 
 
@@ -48,11 +56,14 @@ class Link:
     """Any thread may use it."""
 
     def __init__(self, endpoint: str | None, keys: Keys | None) -> None:
-        self.setup = Setup()
         self.run: str | None = None
         self._endpoint = endpoint or default_endpoint("control")
         self._keys = keys
-        self._heard_at = -SILENT_S
+        self._setup, self._heard_at = Setup(), -SILENT_S
+
+    @property
+    def setup(self) -> Setup:
+        return self._setup
 
     @property
     def is_up(self) -> bool:
@@ -63,10 +74,10 @@ class Link:
 
     def describe(self) -> Setup:
         reply = self.request("describe")
-        self.setup = Setup(
+        self._setup = Setup(
             **{key.name: reply[key.name] for key in fields(Setup) if key.name in reply}
         )
-        return self.setup
+        return self._setup
 
     def request(self, op: str, **arguments: Any) -> dict[str, Any]:
         """As `Control.request`, but a long wait ends when the daemon dies or is replaced."""

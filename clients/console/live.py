@@ -10,7 +10,7 @@ from oido.dialogue.machine import NOISES
 from oido.dialogue.parties import parties_in
 from oido.events import MAIN_STREAM, Call, Event, Partial, Prompt, Result, Speech, Status, Word
 
-_RESULTS_KEPT = 8
+RESULTS_KEPT = 8
 _QUIET_CALL_S = 12.0  # only an attended call says when it ends
 _LONGEST_CALL_S = 150.0
 
@@ -42,15 +42,23 @@ class Live:
     """One thread tells it of events, and any may look."""
 
     def __init__(self) -> None:
-        self.status: Status | None = None
+        self._status: Status | None = None
         self._lock = threading.Lock()
         self._streams: dict[str, _Stream] = {}
-        self._results: deque[Result] = deque(maxlen=_RESULTS_KEPT)
+        self._results: deque[Result] = deque(maxlen=RESULTS_KEPT)
+
+    @property
+    def status(self) -> Status | None:
+        return self._status
+
+    def daemons(self) -> list[dict[str, Any]]:
+        """Return the state of each, where there are several."""
+        return []
 
     def take(self, event: Event) -> None:
         with self._lock:
             if isinstance(event, Status):
-                self.status = event
+                self._status = event
                 self._streams = {stream.name: stream for stream in self._current()}
             elif isinstance(event, Call):
                 self._streams.pop(event.stream, None)

@@ -18,6 +18,12 @@ _COUNTED = {
     "gaps": ("oido_history_gaps", "Periods from which requests may be missing"),
     "failures": ("oido_history_write_errors", "Writes to the history that failed"),
 }
+_OF_EACH_DAEMON = {
+    "is_up": ("oido_cluster_up", "Whether the daemon is publishing and answering"),
+    "is_draining": ("oido_cluster_draining", "Whether it is finishing its calls to stop"),
+    "is_current": ("oido_cluster_current", "Whether it has the latest list and office file"),
+    "calls": ("oido_cluster_calls", "Its calls now"),
+}
 
 
 class _HistoryCounters(Collector):
@@ -41,6 +47,21 @@ class _Registration(Collector):
             yield GaugeMetricFamily("oido_sip_registered", meaning, self._link.is_up and registered)
 
 
+class _Daemons(Collector):
+    """Only a console that follows several has these."""
+
+    def __init__(self, live: Live) -> None:
+        self._live = live
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        daemons = self._live.daemons()
+        for key, (name, meaning) in _OF_EACH_DAEMON.items() if daemons else ():
+            gauge = GaugeMetricFamily(name, meaning, labels=["daemon"])
+            for daemon in daemons:
+                gauge.add_metric([daemon["name"]], float(daemon[key]))
+            yield gauge
+
+
 class Metrics:
     def __init__(self, link: Link, live: Live, recorder: Recorder, database: Database) -> None:
         self.registry = registry = CollectorRegistry()
@@ -55,6 +76,7 @@ class Metrics:
         recorder.on_outcome = lambda outcome: outcomes.labels(outcome).inc()
         registry.register(_HistoryCounters(recorder))
         registry.register(_Registration(link, live))
+        registry.register(_Daemons(live))
         self._results = Counter(
             "oido_results", "Utterances: accepted, or why not", ["verdict"], registry=registry
         )

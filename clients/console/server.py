@@ -6,18 +6,23 @@ import os
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 from aiohttp import web
 
 from oido.clients.console.access import Access, token_in
+from oido.clients.console.cluster.files import Store
+from oido.clients.console.cluster.front import ClusterLink, ClusterLive
+from oido.clients.console.cluster.member import Member
+from oido.clients.console.cluster.replication import Replication
 from oido.clients.console.follower import Follower
 from oido.clients.console.history.database import Database
 from oido.clients.console.history.recorder import Recorder
-from oido.clients.console.link import Link
-from oido.clients.console.live import Live
 from oido.clients.console.lookups import DaemonLookups
 from oido.clients.console.metrics import Metrics
 from oido.clients.console.office.topics import Topics
@@ -25,10 +30,10 @@ from oido.clients.console.routes import history, live, names, office, people, se
 from oido.clients.console.routes.common import CONSOLE, Console, Voice, explain_faults
 from oido.clients.console.staff.cache import StaffCache
 from oido.clients.console.staff.suggestions import Suggestions
-from oido.clients.subscriber import Subscriber
 from oido.errors import EndpointError, OidoError
 
 HISTORY_FILE = "history.sqlite"
+CLUSTER_FILE = "cluster.msgpack"
 # While a thread learns a name, SQLite waits this long for the interpreter at every row.
 _SWITCH_S = 0.0002
 _PAGE = Path(__file__).with_name("page")
@@ -38,8 +43,7 @@ def serve(
     address: str,
     folder: Path,
     more_names: Sequence[str],
-    link: Link,
-    subscribe: Callable[[], Subscriber],
+    daemons: Sequence[Member],
     voice: Voice,
 ) -> None:
     """`more_names` are those by which it may be reached, beside the host in `address`."""
@@ -50,11 +54,18 @@ def serve(
         _alone_in(folder),
         closing(Database(folder / HISTORY_FILE)) as database,
     ):
-        token, now, staff = token_in(folder), Live(), StaffCache(link)
-        lookups = DaemonLookups(link, database, staff)
-        recorder = Recorder(database, lookups)
+        link, now, stopping = daemons[0].link, daemons[0].live, threading.Event()
+        jobs: list[Callable[[], None]] = []
+        if daemons[0].name:
+            link = cluster = ClusterLink(
+                daemons, Replication(daemons, Store(folder / CLUSTER_FILE))
+            )
+            now = ClusterLive(cluster)
+            jobs.append(partial(cluster.keep_aligned, stopping))
+        token, staff = token_in(folder), StaffCache(link)
+        lookups = DaemonLookups(link, [each.link for each in daemons], database, staff)
+        recorder = Recorder(database, lookups, [each.name for each in daemons])
         metrics = Metrics(link, now, recorder, database)
-        follower = Follower(link, now, metrics, recorder, lookups)
         suggestions, topics = Suggestions(database, staff, link), Topics(database)
         console = Console(
             link, database, now, staff, suggestions, topics, metrics, recorder, lookups, voice
@@ -62,7 +73,13 @@ def serve(
         app = _application(console, Access(token, host, more_names))
         shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, address.rpartition(":")[0])
         url = f"http://{shown}:{listener.getsockname()[1]}/?token={token}"
-        asyncio.run(_run(app, listener, follower, subscribe(), url))
+        with ThreadPoolExecutor(len(daemons)) as pool:  # each waits a moment for its daemon
+            feeds = pool.map(lambda each: each.subscribe(), daemons)
+        for daemon, events in zip(daemons, feeds, strict=True):
+            jobs.append(
+                partial(Follower(daemon, metrics, recorder, lookups, stopping).follow, events)
+            )
+        asyncio.run(_run(app, listener, jobs, stopping, url))
 
 
 def _application(console: Console, access: Access) -> web.Application:
@@ -85,15 +102,21 @@ def _application(console: Console, access: Access) -> web.Application:
 
 
 async def _run(
-    app: web.Application, listener: socket.socket, follower: Follower, events: Subscriber, url: str
+    app: web.Application,
+    listener: socket.socket,
+    jobs: Sequence[Callable[[], None]],
+    stopping: threading.Event,
+    url: str,
 ) -> None:
+    """Each job has a thread, and returns once `stopping` is set."""
     recorder = app[CONSOLE].recorder
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
     await runner.setup()
+    loop, threads = asyncio.get_running_loop(), ThreadPoolExecutor(len(jobs))
     for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, follower.stop)
-    # Should either thread fail, the console ends and does not go on showing a stale page.
-    following = asyncio.create_task(asyncio.to_thread(follower.follow, events))
+        loop.add_signal_handler(number, stopping.set)
+    # Should any thread fail, the console ends and does not go on showing a stale page.
+    following = asyncio.gather(*(loop.run_in_executor(threads, job) for job in jobs))
     recording = asyncio.create_task(asyncio.to_thread(recorder.run))
     following.add_done_callback(lambda _: recorder.stop())
     try:
@@ -101,9 +124,10 @@ async def _run(
         print(f"The console is at {url}", flush=True)
         await asyncio.gather(following, recording)
     finally:
-        follower.stop()
+        stopping.set()
         recorder.stop()
         await runner.cleanup()
+        await asyncio.to_thread(threads.shutdown)
 
 
 def _split(address: str) -> tuple[str, int]:

@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from oido.daemon.administration.changes import Change, Tickets, revision_of, source_of
+from oido.daemon.administration.changes import Change, Tickets
 from oido.daemon.administration.description import describe, get_directory, get_office
+from oido.daemon.administration.replica import with_files
 from oido.daemon.administration.setup import get_setup, with_account
 from oido.daemon.administration.trials import Trials, attended
 from oido.daemon.audio.clips import ClipBuffer
@@ -77,7 +78,7 @@ class Administration:
         def done(outcome: Task | OidoError) -> None:
             if isinstance(outcome, Task):
                 self._main.set_task(outcome)
-                reply({"revision": revision_of(source_of(outcome).path)})
+                reply({key: describe(outcome)[key] for key in ("revision", "loaded")})
             else:
                 reply(outcome)
 
@@ -145,6 +146,14 @@ def _maker_of(request: dict[str, Any]) -> Callable[[Change], Task] | None:
             return lambda change: change.of_learnt(add, remove)
         case {"op": "set_office", "text": str() | None as text}:
             return lambda change: change.of_office(text)
+        case {
+            "op": "set_files",
+            "content": bytes() | None as staff,
+            "learnt": list(maps),
+            "office": str(office),
+        } if edits is not None:
+            learnt = [*map(Learnt.from_map, maps)]
+            return lambda change: with_files(change.task, staff, edits, learnt, office)
         case {"op": "set_sip", "account": str(account), "password": str(password)}:
             return lambda change: with_account(change.task, account, password, change.revision)
         case {"op": "renew_voice"}:

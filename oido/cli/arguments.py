@@ -292,6 +292,13 @@ def _console(parser: _Parser) -> None:
     add("--listen", default="127.0.0.1:8770", metavar="HOST:PORT", help="default %(default)s")
     add("--data", type=Path, metavar="FOLDER", help="default ~/.local/state/oido/console")
     add("--allow-host", action="append", metavar="NAME", help="another name that it is reached by")
+    add(
+        "--daemon",
+        dest="daemons",
+        action="append",
+        metavar="WHICH",
+        help="follow several: instances, as in 1-4 or HOST/1-4, or EVENTS,CONTROL; repeat it",
+    )
 
 
 def _grammar(parser: _Parser) -> None:

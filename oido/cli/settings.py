@@ -18,6 +18,8 @@ def settings_from(arguments: Namespace) -> Settings:
         settings = replace(settings, wake_word=None, any_extension=False, column=(), office=None)
     elif "office" in flags:
         settings = replace(settings, grammar=None, keywords=None)
+    if flags.keys() & {"events", "control"} or getattr(arguments, "instance", None):
+        settings = replace(settings, daemons=())
     if flags.keys() & {"attendant", "app"}:
         settings = replace(settings, attendant=False, app=False)
     own = given(arguments, *(each.name for each in fields(Switchboard)))

@@ -119,6 +119,7 @@ class Database:
                 "DELETE FROM cursors WHERE wall < ? AND rowid < (SELECT max(rowid) FROM cursors)",
                 [oldest],
             )
+            db.execute("DELETE FROM runs WHERE run NOT IN (SELECT run FROM cursors)")
             db.execute(
                 "DELETE FROM clips WHERE kept < ? OR id IN "
                 "(SELECT id FROM clips ORDER BY id DESC LIMIT -1 OFFSET ?)",

@@ -2,7 +2,7 @@
 
 import re
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -63,10 +63,15 @@ class Ledger:
         else:
             self._in_call(new, event)
 
-    def close_calls(self) -> None:
-        """Give up the calls whose end will not be heard of. One that goes on is opened again."""
+    def close_calls(self, spared: Sequence[str] = ()) -> None:
+        """Give up the calls whose end will not be heard of. One that goes on is opened again.
+
+        `spared` names the daemons whose calls are left open.
+        """
+        runs = f"SELECT run FROM runs WHERE daemon IN ({', '.join('?' * len(spared))})"
         closed = self.db.execute(
-            "UPDATE requests SET outcome = ? WHERE outcome = ?", [CUT_OFF, OPEN]
+            f"UPDATE requests SET outcome = ? WHERE outcome = ? AND run NOT IN ({runs})",
+            [CUT_OFF, OPEN, *spared],
         )
         for _ in range(closed.rowcount):
             self.on_outcome(CUT_OFF)

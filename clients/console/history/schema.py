@@ -64,9 +64,11 @@ CREATE TABLE IF NOT EXISTS details (
     words TEXT NOT NULL,  -- to search in
     caller TEXT NOT NULL DEFAULT ''
 );
+-- Whose each run is, where the console follows several daemons.
+CREATE TABLE IF NOT EXISTS runs (run TEXT PRIMARY KEY, daemon TEXT NOT NULL);
 """
 _FIRST_NAMES = "settings", "cursors", "gaps", "requests", "clips"
-_NAMES = *_FIRST_NAMES, "misdated", "details"
+_NAMES = *_FIRST_NAMES, "misdated", "details", "runs"
 
 
 class DamageError(Exception):

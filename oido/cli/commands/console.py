@@ -3,10 +3,12 @@
 import os
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from oido.cli.connection import keys_of
+from oido.cli.instances import followed
 from oido.cli.settings import settings_from
 from oido.clients import Subscriber
 from oido.daemon.voice.phonemes import as_spoken, as_text
@@ -20,18 +22,22 @@ if TYPE_CHECKING:
 
 def run(arguments: Namespace) -> int:
     require("console", "aiohttp", "prometheus_client", "tomlkit")
+    from oido.clients.console.cluster.member import Member
     from oido.clients.console.link import Link
     from oido.clients.console.server import serve
 
     settings = settings_from(arguments)
     keys = keys_of(settings)
     state = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state")
+    daemons = [
+        Member(name, Link(control, keys), partial(Subscriber, events, control, keys=keys))
+        for name, (events, control) in followed(settings).items()
+    ]
     serve(
         arguments.listen,
         arguments.data or state / "oido" / "console",
         arguments.allow_host or (),
-        Link(settings.control, keys),
-        lambda: Subscriber(settings.events, settings.control, keys=keys),
+        daemons,
         _Voice(),
     )
     return 0

@@ -7,6 +7,7 @@ import { clock, number, t } from "../language.js";
 import * as parts from "../parts.js";
 import { levelOf } from "../sound.js";
 import { confidence, ruleOf, totals, verdictOf } from "../verdicts.js";
+import { daemonsCard } from "./daemons.js";
 
 const MOST_CALLS_SHOWN = 12;
 
@@ -18,6 +19,7 @@ export default async function live(root, app) {
     parts.heading("live"),
     first,
     h(".figures", h(".card.figure", status, level), calls, today),
+    daemonsCard(app),
     parts.card(t("live.now"), now),
     parts.card(t("live.latest"), latest),
   );
