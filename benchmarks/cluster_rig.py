@@ -125,6 +125,11 @@ class Cluster:
         port = f":{self.ports['sip']:04X} "
         self._await("kamailio", lambda: port in Path("/proc/net/udp").read_text())
 
+    def start_console(self) -> None:
+        flags = "--config", "oido.toml", "--listen", f"{HOST}:0", "--data", "console"
+        self._run("console", sys.executable, "-m", "oido.cli", "console", *flags)
+        self._await_line("console", "The console is at")
+
     def kill(self, name: str) -> None:
         if (process := self.processes[name]).poll() is None:
             os.killpg(process.pid, signal.SIGKILL)

@@ -1,38 +1,18 @@
 """What the daemon and its clients agree on: where the sockets are, and how maps are packed."""
 
 import errno
-import os
-from pathlib import Path
 from typing import Any
 
 import msgpack
 import zmq
 
 from oido.errors import EndpointError
+from oido.files.runtime import default_endpoint as default_endpoint
+from oido.files.runtime import runtime_folder as runtime_folder
 from oido.keys import Keys, read_key
 
 Socket = zmq.Socket[bytes]
 _FIRST_BUFFER_BYTES = 1024
-
-
-def runtime_folder() -> Path:
-    """The user's own place for the default sockets."""
-    if base := os.environ.get("XDG_RUNTIME_DIR"):
-        return Path(base) / "oido"
-    return Path(os.environ.get("TMPDIR") or "/tmp") / f"oido-{os.getuid()}"
-
-
-def default_endpoint(name: str) -> str:
-    """`name` is "events" or "control"."""
-    folder = runtime_folder()
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        owner = folder.lstat().st_uid
-    except OSError as cause:
-        raise EndpointError(f"cannot use {folder} for sockets: {cause.strerror}") from None
-    if owner != os.getuid():
-        raise EndpointError(f"{folder} belongs to another user; name the endpoints yourself")
-    return f"ipc://{folder / name}"
 
 
 def connect(kind: int, endpoint: str, keys: Keys | None = None) -> Socket:

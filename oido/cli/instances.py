@@ -6,7 +6,7 @@ from typing import Any
 
 from oido.config import DRAIN_S, MOST_INSTANCES, Settings
 from oido.errors import OidoError
-from oido.wire import default_endpoint
+from oido.files.runtime import default_endpoint
 
 PORT_STEP = 10  # so that ports which differ in their last digit never meet
 _ADDRESSES = "audiosocket", "agi", "wyoming", "health", "sip"
