@@ -134,3 +134,13 @@ def test_settings_cross_the_wire_whole_but_for_the_dial_command(tmp_path):
     content = unpack(pack(settings_map.to_map(read_config(config)) | {"later": 1}))
     expected = Settings(model=str(tmp_path / "m"), directory=tmp_path / "s.csv", allow=("::1",))
     assert settings_map.from_map(content) == expected
+
+
+def test_it_finds_what_was_given_in_the_console(tmp_path, monkeypatch):
+    monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path))
+    flags = "--attendant", "--audiosocket", "127.0.0.1:0"
+    assert re.search("warning: there is no list yet .* -> upload", doctor(*flags)["list"])
+    shutil.copy(STAFF, tmp_path / "staff.csv")
+    (tmp_path / "staff.sip-account").write_text("sip:700@127.0.0.1")
+    report = doctor(*flags)
+    assert "has 4 people" in report["list"] and "staff.sip-password" in report["SIP"]

@@ -17,10 +17,12 @@ from oido.cli.settings import settings_from
 from oido.clients import Control
 from oido.config import Settings
 from oido.daemon import settings_map
+from oido.daemon.kept_files import sip_paths, with_kept_files
 from oido.errors import EndpointError, OidoError
 from oido.wire import default_endpoint, runtime_folder
 
 SERVICE_CONFIG = Path("/etc/oido/oido.toml")
+SERVICE_STATE = Path("/var/lib/oido")
 SERVICE_USER = "oido"
 _ANSWER_S = 5.0
 
@@ -73,6 +75,9 @@ class Installation:
 
     def setting(self, name: str) -> str:
         """Say where the user changes it."""
+        is_from_page = self.settings.sip_password_file == sip_paths(self.settings)[1]
+        if is_from_page and name in ("sip_account", "sip_password_file"):
+            return "the console's SIP account"
         return f"`{name}` in {self.config}" if self.config else f"--{name.replace('_', '-')}"
 
 
@@ -92,6 +97,8 @@ def examine(arguments: Namespace) -> Installation:
     daemon = Daemon.find(settings)
     if daemon and daemon.settings and not (config or given - settings_map.OF_THE_CONNECTION):
         settings = daemon.settings
+    else:
+        settings = with_kept_files(settings, None)
     return Installation(settings, config, daemon, is_service, units, unit)
 
 
@@ -148,4 +155,5 @@ def _become_the_service() -> None:
     for name in [name for name in os.environ if name.startswith(("XDG_", "PULSE_"))]:
         del os.environ[name]
     os.environ |= {"HOME": user.pw_dir, "XDG_CACHE_HOME": "/var/cache"}
+    os.environ["STATE_DIRECTORY"] = str(SERVICE_STATE)
     os.umask(0o077)

@@ -8,7 +8,7 @@ from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from oido.cli.doctor.findings import Finding
-from oido.cli.doctor.installation import SERVICE_USER, Installation
+from oido.cli.doctor.installation import SERVICE_STATE, SERVICE_USER, Installation
 from oido.cli.doctor.voice import has_a_voice
 from oido.daemon.task import Task
 from oido.directory.lists.staff import read_staff
@@ -54,8 +54,8 @@ def check_list(found: Installation) -> Iterator[Finding]:
 def _check_in_force(found: Installation, path: Path) -> Iterator[Finding]:
     folder = path.resolve().parent
     # The unit lets the service write nowhere else.
-    if found.is_service and not folder.is_relative_to("/var/lib/oido"):
-        remedy = f"move it to /var/lib/oido, and change {found.setting('directory')}"
+    if found.is_service and not folder.is_relative_to(SERVICE_STATE):
+        remedy = f"move it to {SERVICE_STATE}, and change {found.setting('directory')}"
         yield Finding.warning("the console cannot change a list in that folder", remedy)
     with suppress(OidoError):
         if found.daemon and path.exists():
