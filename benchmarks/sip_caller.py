@@ -88,6 +88,7 @@ class SipCaller:
         self.is_bridged = False
         self.referred_to: list[str] = []
         self.requests: list[str] = []  # the methods of those that came within the call
+        self.notices: list[str] = []  # the statuses that were reported for its own REFER
         self.heard, self.keys_heard = bytearray(), ""
         self.has_ended = threading.Event()
         self._codec, self._host, self._to = codec, host, (HOST, port)
@@ -149,6 +150,9 @@ class SipCaller:
             self._request("INFO", kind, f"Signal={key}\r\nDuration=100\r\n")
             time.sleep(0.2)
 
+    def refer(self, number: str) -> None:
+        self._request("REFER", f"Refer-To: <sip:{number}@{self.address}>\r\n")
+
     def wait_until_said(self) -> None:
         while self._frames and not self.has_ended.wait(FRAME_S):
             pass
@@ -207,6 +211,9 @@ class SipCaller:
         elif method == "SIP/2.0":
             if header(message, "CSeq") == f"{self._requests} INVITE" and int(second) >= 200:
                 self._responses.put(message)
+        elif method == "NOTIFY":
+            self._respond(message, "200")
+            self.notices.append(message.rpartition("SIP/2.0 ")[2][:3])
         elif method == "BYE":
             self._respond(message, "200")
             self.has_ended.set()

@@ -125,8 +125,8 @@ class Session:
             self._hearing.note_loss(seconds)
             self._keys.note_loss(self._expected, self._now_s)
 
-    def note_hold(self) -> None:
-        """What is said after a hold does not continue what was said before it."""
+    def note_break(self) -> None:
+        """The next audio does not continue the last, as after a hold."""
         self._hearing.interrupt()
 
     def tick(self, elapsed_s: float) -> bytes:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import baresip
 
-from oido.daemon.calls.transports.sip.media import Media
+from oido.daemon.calls.transports.sip.media import Media, pcm_of
 from oido.daemon.calls.transports.sip.outgoing import RingingTone, hang_up, is_over, ring
 from oido.daemon.calls.transports.sip.stack import Stack
 from oido.dsp.resample import RATE_HZ
@@ -44,7 +44,7 @@ class Bridge:
     def tick(self) -> None:
         near, said = self._media, self._media.read()
         if not self._called:
-            near.write(self._tone.next_frame(), RATE_HZ)
+            near.write(pcm_of(self._tone.next_frame()), RATE_HZ)
             return
         far = self._called[1]
         far.write(said, near.rate_hz)

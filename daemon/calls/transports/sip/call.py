@@ -15,7 +15,7 @@ from oido.daemon.calls.leg import Leg
 from oido.daemon.calls.session import Session
 from oido.daemon.calls.transports.sip.bridge import Bridge
 from oido.daemon.calls.transports.sip.hooks import Hooks, Origin
-from oido.daemon.calls.transports.sip.media import Media, pcm_of, samples_of
+from oido.daemon.calls.transports.sip.media import Media
 from oido.daemon.calls.transports.sip.outgoing import NotReachedError, hang_up, is_over, uri_of
 from oido.daemon.calls.transports.sip.stack import Stack
 from oido.daemon.calls.transports.sip.transfer import number_for, refer
@@ -40,7 +40,7 @@ def number_of(uri: str | None) -> str:
 
 
 class SipCall:
-    """`run` does the signalling, and `tick` moves the audio. Both are on the daemon's thread."""
+    """`run` does the signalling; `tick` and `listen` move the audio. All run on one thread."""
 
     def __init__(
         self, call: baresip.Call, origin: Origin, stack: Stack, task: Task, publisher: Publisher
@@ -53,6 +53,7 @@ class SipCall:
         self._media: Media | None = None
         self._held_since: float | None = None
         self._early_keys: list[str] = []  # they can overtake the news that it is answered
+        self._deferred_until_s = 0.0
         self._is_stopping = False
         self._changed = changed = asyncio.Event()
         call.on(lambda _: changed.set())  # not through `self`, which is then freed with the call
@@ -75,9 +76,17 @@ class SipCall:
                 self._session.hang_up()
 
     def tick(self, now_s: float) -> None:
+        """Send the next 20 ms."""
         if self._session and self._media and not is_over(self._call):
             session, media = self._session, self._media
-            self._guarded(lambda: self._move_audio(session, media, now_s))
+            self._guarded(lambda: self._send(session, media, now_s))
+
+    def listen(self, now_s: float, may_defer: bool) -> None:
+        """Take what has come. Deferred audio gathers, and costs far less than single frames."""
+        session, media = self._session, self._media
+        if session and media and not self.bridge and now_s >= self._deferred_until_s:
+            self._guarded(lambda: self._hear(session, media))
+            self._deferred_until_s = now_s + (session.can_wait_s - TICK_S / 2) * may_defer
 
     def press(self, key: str, handle: int) -> None:
         """Take a key of the call with this handle, if that is the caller's or the bridge's."""
@@ -106,18 +115,23 @@ class SipCall:
         if self._session.ending or self._session.transfer:
             self._changed.set()
 
-    def _move_audio(self, session: Session, media: Media, now_s: float) -> None:
+    def _send(self, session: Session, media: Media, now_s: float) -> None:
         if self.bridge:
             self.bridge.tick()
-            return
-        samples = media.read()
-        if session.ending or self._is_held(session, now_s):
-            return
-        if (session.speaks or not len(samples)) and (frame := session.tick(TICK_S)):
-            media.write(samples_of(frame), RATE_HZ)
-        if len(samples):
+        elif not (session.ending or self._is_held(session, now_s)):
+            was_playing = session.is_playing
+            frame = session.tick(TICK_S)
+            if was_playing or session.is_playing:
+                media.write(frame, RATE_HZ)
+            else:
+                media.rest()
+
+    def _hear(self, session: Session, media: Media) -> None:
+        if (audio := media.read()) and not session.ending and self._held_since is None:
+            if media.has_skipped:
+                session.note_break()
             session.note_loss(media.lost_s)
-            session.hear(pcm_of(samples), media.rate_hz)
+            session.hear(audio, media.rate_hz)
 
     def _is_held(self, session: Session, now_s: float) -> bool:
         """On hold the session stands still, and the exchange's music is not taken for speech."""
@@ -125,7 +139,7 @@ class SipCall:
             self._held_since = None
         elif self._held_since is None:
             self._held_since = now_s
-            session.note_hold()
+            session.note_break()
         elif now_s - self._held_since > _LONGEST_HOLD_S:
             session.hang_up(orderly=False)
         return self._held_since is not None

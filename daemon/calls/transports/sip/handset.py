@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing
 import numpy as np
 
 from oido.daemon.audio.earpiece import Earpiece
-from oido.daemon.calls.transports.sip.media import Media
+from oido.daemon.calls.transports.sip.media import Media, pcm_of, samples_of
 from oido.daemon.calls.transports.sip.outgoing import (
     NotReachedError,
     RingingTone,
@@ -76,7 +76,7 @@ class Handset:
 
     def tick(self, now_s: float) -> None:
         if self._earpiece:
-            samples = self._media.read() if self._media else self._tone.next_frame()
+            samples = samples_of(self._media.read()) if self._media else self._tone.next_frame()
             self._earpiece.play(self._resampler.push(samples), now_s)
 
     async def _talk(self, uri: str) -> None:
@@ -118,7 +118,7 @@ class Handset:
         if is_echo := bool(self._earpiece and self._earpiece.is_sounding(time.monotonic())):
             samples = np.zeros_like(samples)
         if self._media:
-            self._media.write(samples, self._main.source.rate_hz)
+            self._media.write(pcm_of(samples), self._main.source.rate_hz)
         if recognizer := self._recognizer:
             events = recognizer.pass_over(samples) if is_echo else recognizer.feed(samples)
             if any(isinstance(event, Result) and event.is_sure() for event in events):

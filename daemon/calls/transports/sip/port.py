@@ -27,6 +27,8 @@ MOST_LEGS = 200  # baresip-python has audio for 256, and a bridged call takes tw
 _IDLE_S = 0.25
 _MOST_TICKS_OWED = 5
 _STEPS = 8  # of the event loop in one turn: enough for an event to reach whoever awaits it
+_STEPS_S = 0.05  # between turns, unless the stack has news
+_CROWD = 10  # from so many calls on, their reads are deferred
 _ADDRESSES_S = 10.0
 _STOPPING_S, _UNREGISTERING_S = 2.0, 0.5
 _WARNING_INTERVAL_S = 10.0
@@ -44,6 +46,7 @@ class SipPort:
         self._selector = selectors.DefaultSelector()
         self.descriptor = self._selector.fileno()
         self._loop = asyncio.SelectorEventLoop(self._selector)
+        self._loop.set_exception_handler(_on_unhandled)
         post = self._loop.call_soon_threadsafe
         self._hooks = Hooks(
             self._refusal_of,
@@ -55,7 +58,7 @@ class SipPort:
         self._tasks: set[asyncio.Task[None]] = set()
         self._registration: Registration | None = None
         self.handset = Handset(stack, main, self._spawn)
-        self._due = self._warned = 0.0
+        self._due = self._steps_due = self._warned = 0.0
         self._is_dead = self._is_stopping = False
         stack.runtime.on_dead = lambda: setattr(self, "_is_dead", True)
         try:
@@ -95,21 +98,35 @@ class SipPort:
         now = time.monotonic()
         if not (is_readable or now >= self._due):
             return
-        self._loop.run_until_complete(_steps())
+        if is_readable or now >= self._steps_due:
+            self._steps_due = now + _STEPS_S
+            self._loop.run_until_complete(_steps())
         if not self.is_busy:
             self._due = now + _IDLE_S
             return
-        self._due = min(max(self._due, now - _MOST_TICKS_OWED * TICK_S), now + TICK_S)
-        while self._due <= now:
-            self._due += TICK_S
-            self.handset.tick(time.monotonic())
+        self._due = min(self._due, now + TICK_S)
+        if self._tick():
+            may_defer = len(self._calls) >= _CROWD
             for call in self._calls.values():
-                call.tick(time.monotonic())
+                call.listen(now, may_defer)
+                self._tick()
 
     def close(self) -> None:
         with suppress(baresip.BaresipError):
             self._loop.run_until_complete(self._stop())
         self._loop.close()
+
+    def _tick(self) -> bool:
+        """All calls share one tick, which goes before any listening. Return whether it was due."""
+        now = time.monotonic()
+        self._due = max(self._due, now - _MOST_TICKS_OWED * TICK_S)
+        was_due = self._due <= now
+        while self._due <= now:
+            self._due += TICK_S
+            self.handset.tick(now)
+            for call in self._calls.values():
+                call.tick(now)
+        return was_due
 
     async def _stop(self) -> None:
         self._is_stopping = True
@@ -129,7 +146,7 @@ class SipPort:
     def _spawn(self, work: Coroutine[None, None, None]) -> asyncio.Task[None]:
         self._tasks.add(task := self._loop.create_task(work))
         task.add_done_callback(self._on_done)
-        self._due = min(self._due, time.monotonic())
+        self._due, self._steps_due = min(self._due, time.monotonic()), 0.0
         return task
 
     def _on_done(self, task: asyncio.Task[None]) -> None:
@@ -183,6 +200,12 @@ class SipPort:
         if (now := time.monotonic()) >= self._warned:
             self._warned = now + _WARNING_INTERVAL_S
             _log.warning("SIP: %s", message)
+
+
+def _on_unhandled(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """The library leaves a copy of a failure that it has also raised."""
+    if not isinstance(context.get("exception"), baresip.BaresipError):
+        loop.default_exception_handler(context)
 
 
 async def _steps() -> None:

@@ -1,5 +1,6 @@
 """What baresip-python does not tell of a call's packets: which were lost, and which are keys."""
 
+import math
 import threading
 import time
 from ctypes import byref, c_uint32, c_void_p
@@ -9,6 +10,7 @@ from oido.daemon.calls.transports.sip._tap import Tap
 from oido.daemon.calls.transports.sip.keys import KeyCounter
 
 _ABOVE_SRTP = 100  # among a socket's layers
+_BUFFERED_S = 0.5  # well over the jitter buffer's delay
 _COUNTERS, _LOST = 32, 6  # room for a `struct jbuf_stat`, and the place of its `n_lost`
 
 
@@ -18,6 +20,18 @@ class _Stream:
         self.keys, self.tap, self.helper = KeyCounter(), Tap(), c_void_p()
         socket = native.socket_of(native.rtp_of(self.pointer))
         native.add_helper(byref(self.helper), socket, _ABOVE_SRTP, None, *self.tap.callback())
+        self._missing = self._key_packets = 0
+        self._key_at_s = -math.inf
+
+    def newly_lost(self) -> int:
+        counters, now_s = (c_uint32 * _COUNTERS)(), time.monotonic()
+        native.count_packets(self.pointer, counters)
+        if (key_packets := self.tap.short_packets) != self._key_packets:
+            self._key_packets, self._key_at_s = key_packets, now_s
+        # The jitter buffer misses the packets of keys too, a little after they have come.
+        before, missing = self._missing, int(counters[_LOST]) - key_packets
+        self._missing = max(before, missing) if now_s < self._key_at_s + _BUFFERED_S else missing
+        return max(0, missing - before)
 
 
 class Streams:
@@ -49,14 +63,10 @@ class Streams:
         return ""
 
     def lost_packets(self, handle: int) -> int:
-        """Return a count that rises by one for each. It may fall, as with a new source."""
-        counters = (c_uint32 * _COUNTERS)()
+        """Return how many the call has lost since this was last asked."""
         with self._lock:
-            if not (stream := self._by_handle.get(handle)):
-                return 0
-            native.count_packets(stream.pointer, counters)
-        # The jitter buffer misses the packets of keys too.
-        return int(counters[_LOST]) - stream.tap.short_packets
+            stream = self._by_handle.get(handle)
+            return stream.newly_lost() if stream else 0
 
 
 STREAMS = Streams()  # a process has one stack

@@ -132,6 +132,8 @@ class Stack:
             "sip_cafile": options.ca_file,
             "call_accept": "no",  # the hooks do that
             "call_hold_other_calls": "no",
+            "dns_getaddrinfo": "yes",  # or /etc/hosts and mDNS would count for nothing
+            "net_af": f"ipv{self._host.version}",
             "rtp_ports": options.rtp_ports,
             "audio_jitter_buffer_type": "fixed",
             "audio_jitter_buffer_ms": f"{_JITTER_BUFFER_MS}-{_JITTER_BUFFER_MS}",

@@ -14,7 +14,7 @@ def _library():
 
 @pytest.fixture(scope="module")
 def side_by_side(request, _library):
-    """Calls take real time, so a module's tests all start at once, and each is then waited for.
+    """Calls take real time, so a module's tests run several at once, and each is waited for.
 
     They can have parameters, and fixtures that last as long as the module.
     """
@@ -26,7 +26,7 @@ def side_by_side(request, _library):
         return pool.submit(item.function, **values)
 
     items = [item for item in request.session.items if item.path == request.path]
-    with ThreadPoolExecutor(len(items)) as pool:
+    with ThreadPoolExecutor(8) as pool:
         started = {}
         for item in items:
             try:

@@ -65,15 +65,18 @@ def test_a_name_said_at_the_microphone_is_rung_talked_to_and_hung_up_on(earpiece
             with SipCaller(daemon.port) as caller:
                 assert caller.status == 480
             play(scene(0.3, "call anna garcia", 0.5))
-            assert switchboard.stdout.readline().decode() == "Dialling 204 (Ana García)\n"
+            if daemon.wait_for("result")["decision"] == "confirm":
+                play(scene(1.5, "yes", 0.5))
             desk.wait_for("CALL_ESTABLISHED", "700")
+            assert switchboard.stdout.readline().decode() == "Dialling 204 (Ana García)\n"
             daemon.status(handset="talking")
             with pytest.raises(OidoError, match="under way"):
                 daemon.control.request("place_call", number="1290")
             eventually(lambda: ends_in_tone(earpiece.read_bytes(), 1100), "their sound")
             eventually(lambda: play(tone(500, 1)) or desk.hears(500), "our sound")
+            results = daemon.events("result")
             play(scene(0.3, "call anna garcia", 1))
-            assert len(daemon.events("result")) == 1
+            assert daemon.events("result") == results
             subprocess.run(["paplay", "--device=room", runtime / "end.wav"], check=True)
             desk.wait_for("CALL_CLOSED")
             daemon.status(handset="idle")

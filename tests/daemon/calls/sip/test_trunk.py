@@ -1,5 +1,8 @@
 """Scripted callers ring a daemon that has no account."""
 
+import random
+import socket
+
 import numpy as np
 import pytest
 from exchanges import Daemon, eventually
@@ -8,13 +11,13 @@ from support import STAFF, at_rate, scene
 
 pytestmark = pytest.mark.usefixtures("side_by_side")
 
+FLAGS = "--sip", "127.0.0.1:0", "--attendant", "--directory", STAFF, "--operator", "100"
 REQUEST = 1.5, "call robert miller please", 3, "yes", 0.5  # over the greeting, it may be asked back
 
 
 @pytest.fixture(scope="module")
 def daemon():
-    flags = "--attendant", "--directory", STAFF, "--operator", "100", "--allow", "127.0.0.1"
-    with Daemon("--sip", "127.0.0.1:0", *flags, settings="sip_ring_seconds = 3") as daemon:
+    with Daemon(*FLAGS, "--allow", "127.0.0.1", settings="sip_ring_seconds = 3") as daemon:
         yield daemon
 
 
@@ -66,6 +69,33 @@ def test_a_number_that_is_not_listed_is_never_rung(daemon):
         caller.wait_until_said()
         caller.press("204#")
         assert referred(caller) == ["204"]
+
+
+def test_a_caller_cannot_have_it_ring_a_number_by_refer(daemon):
+    with SipCaller(daemon.port, on_ring="200") as caller:
+        caller.refer("0034900123456")
+        eventually(lambda: "603" in caller.notices, "the refusal")
+        assert not caller.is_bridged
+
+
+def test_rubbish_on_its_ports_ends_no_call(daemon):
+    chance = random.Random(0)
+    with SipCaller(daemon.port) as caller, socket.socket(type=socket.SOCK_DGRAM) as stranger:
+        for size in (0, 1, 11, 13, 200, 9000):
+            for start in (b"", b"INVITE sip:700@127.0.0.1 SIP/2.0\r\n", b"SIP/2.0 200 OK\r\n"):
+                stranger.sendto(start + chance.randbytes(size), ("127.0.0.1", daemon.port))
+        caller.press("204#")
+        assert referred(caller) == ["204"]
+
+
+def test_past_the_limit_it_is_busy_and_at_a_stop_callers_go_to_the_operator():
+    with Daemon(*FLAGS, "--max-calls", 1) as daemon, SipCaller(daemon.port) as caller:
+        with SipCaller(daemon.port) as second:
+            assert second.status == 486
+        daemon.wait_for("prompt")
+        daemon.process.terminate()
+        assert referred(caller) == ["100"]
+        assert daemon.process.wait(10) == 0
 
 
 def test_an_exchange_that_hangs_up_once_it_accepts_has_the_caller(daemon):
