@@ -110,7 +110,7 @@ class Service:
             self._calls, lambda: self._sip.count_calls() if self._sip else 0, self._notifier
         )
         self._server.drain = self._begin_drain
-        stack.callback(lambda: self._sip and self._sip.close())
+        stack.callback(lambda: self._sip.close() if self._sip else None)
         if settings.uses_sip:
             self._addresses["SIP"] = self._supervise_sip().start()
 

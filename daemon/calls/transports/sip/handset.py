@@ -107,7 +107,8 @@ class Handset:
     async def _listen_for_hang_up(self) -> None:
         task = self._main.task.without_check()
         try:
-            words = language(task.grammar.model.language_code).read("handset", dict)
+            own = language(task.grammar.model.language_code)
+            words: dict[str, list[str]] = own.read("handset", dict)
             task = await asyncio.to_thread(task.with_text, f"( {' | '.join(words['hang_up'])} )")
         except OidoError as cause:
             _log.warning("SIP: this call cannot be ended by voice: %s", cause)

@@ -104,6 +104,7 @@ class Hooks:
         host = in_uri(source)
         if (via := _VIA_PORT.search(self._invite)) and via[1]:
             host += f":{int(via[1])}"
+        encryption: bytes | None
         if secure := _SECURE_PROFILE.search(self._invite):
             encryption = b"srtp-mandf" if secure[1] else b"srtp-mand"
         else:

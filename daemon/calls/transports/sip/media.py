@@ -76,7 +76,7 @@ class _Converter:
 
 
 def samples_of(audio: bytes) -> Floats:
-    return np.frombuffer(audio, np.int16) / np.float32(32768)
+    return np.multiply(np.frombuffer(audio, np.int16), 1 / 32768, dtype=np.float32)
 
 
 def pcm_of(samples: Floats) -> bytes:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import baresip
 from baresip import _native
+from baresip.runtime import Runtime
 
 from oido.daemon.calls.transports.sip import native
 from oido.daemon.calls.transports.sip.account import Account, Transport
@@ -19,13 +20,14 @@ from oido.errors import EndpointError
 
 _JITTER_BUFFER_MS = 60
 _CODECS = "g722/16000/1", "pcmu", "pcma"
+_ANY_USER = "catchall=yes"
 _DEAD_CALL_S = 120  # without RTP, hold aside
 _PORTS_TRIED = 20
 
 _Made = TypeVar("_Made")
 
 
-class _Runtime(baresip.Runtime):
+class _Runtime(Runtime):
     def __init__(self) -> None:
         super().__init__()
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
@@ -66,12 +68,12 @@ class Stack:
             await self.follow_addresses()
             own = self.account
             if own:
-                register_s = self._options.register_s
-                self.registrant = await self._agent(own, on_call, register_s, "catchall=yes")
+                register_s, halfway = self._options.register_s, "rwait=50"
+                self.registrant = await self._agent(own, on_call, register_s, _ANY_USER, halfway)
             # An agent that does not register takes the calls of one transport only.
             for transport in self._transports:
                 trunk = Account("oido", self.address, transport, "", None, None)
-                await self._agent(trunk, on_call, 0, "catchall=yes")
+                await self._agent(trunk, on_call, 0, _ANY_USER)
             own = own or Account("oido", self.address, "udp", "", None, None)
             self._diallers[False] = await self._agent(own, on_call, 0)
             self._diallers[True] = await self._agent(own, on_call, 0, "mediaenc=srtp-mand")

@@ -1,6 +1,8 @@
 """Daemons register with Kamailio. SIPp and Debian's baresip call them, and baresip is rung."""
 
 import signal
+import socket
+import ssl
 
 import numpy as np
 import pytest
@@ -119,8 +121,8 @@ def test_only_the_exchange_and_allowed_addresses_may_call(daemon):
 
 def test_a_wrong_password_is_reported_and_a_reload_takes_the_right_one(exchange, files):
     (secret := files / "changing").write_text("not-this-one")
-    account = f"701@127.0.0.1:{exchange.port};transport=tcp"
-    with Daemon("--sip-account", account, "--sip-password-file", secret, "--input=none") as daemon:
+    flags = "--sip-account=701@localhost;transport=tcp", f"--sip-proxy=127.0.0.1:{exchange.port}"
+    with Daemon(*flags, "--sip-password-file", secret, "--input=none") as daemon:
         cause = f"not registered: 127.0.0.1:{exchange.port} refused the user name or the password"
         daemon.status(registered=False, registration=cause)
         secret.write_text(PASSWORD)
@@ -166,6 +168,25 @@ def test_a_call_over_tls_with_srtp_is_bridged_to_a_phone_without(exchange, desk,
         assert "SRTP is Enabled" in caller.log
         desk.wait_for("CALL_ESTABLISHED", "702")
         eventually(lambda: caller.hears(CALLED_HZ), "the other end's tone")
+
+
+def test_a_trunk_with_a_certificate_answers_an_invite_without_an_offer_by_tls(exchange, files):
+    pair = exchange.certificate.read_text() + exchange.certificate.with_suffix(".key").read_text()
+    (own := files / "own.pem").write_text(pair)
+    context = ssl.create_default_context(cafile=exchange.certificate)
+    with (
+        Daemon("--sip", "127.0.0.1:0", settings=f'sip_certificate = "{own}"') as daemon,
+        socket.create_connection(("127.0.0.1", daemon.port + 1), 20) as plain,
+        context.wrap_socket(plain, server_hostname="127.0.0.1") as line,
+    ):
+        line.sendall(
+            b"INVITE sip:700@127.0.0.1;transport=tls SIP/2.0\r\n"
+            b"Via: SIP/2.0/TLS 127.0.0.1:%d;branch=z9hG4bK1\r\nMax-Forwards: 70\r\n"
+            b"From: <sip:1@127.0.0.1>;tag=1\r\nTo: <sip:700@127.0.0.1>\r\nCall-ID: 1\r\n"
+            b"CSeq: 1 INVITE\r\nContact: <sip:1@127.0.0.1:%d;transport=tls>\r\n"
+            b"Content-Length: 0\r\n\r\n" % ((line.getsockname()[1],) * 2)
+        )
+        assert b"G722" in eventually(lambda: line.recv(4096).partition(b"SIP/2.0 200")[2])
 
 
 def test_an_exchange_whose_certificate_is_not_trusted_gets_no_registration(exchange):

@@ -113,6 +113,16 @@ def test_a_refer_that_comes_to_nothing_is_bridged(daemon, on_refer):
         assert caller.is_bridged and not caller.has_ended.is_set()
 
 
+def test_a_caller_who_is_referred_to_a_busy_phone_comes_back_for_the_operator(daemon):
+    with SipCaller(daemon.port, number="back", on_refer="NOTIFY 486") as caller:
+        caller.press("1290#")
+        eventually(lambda: [p for p in daemon.events("prompt") if "Miller is busy" in p["text"]])
+        caller.on_refer = "NOTIFY 200"
+        caller.press("0")
+        assert referred(caller, 2) == ["1290", "100"]
+        assert daemon.outcome("back") == ("operator", "100")
+
+
 def test_a_caller_who_hangs_up_is_reported(daemon):
     with SipCaller(daemon.port, number="gone") as caller:
         eventually(lambda: caller.heard, "the greeting")
