@@ -255,7 +255,9 @@ class SipCaller:
             wait_s = min([due, *(at for at, _ in on_the_way[:1])]) - time.monotonic()
             for ready in select.select([self._sip, self._rtp], [], [], max(0, wait_s))[0]:
                 if ready is self._sip:
-                    self._on_message(ready.recv(8192).decode())
+                    # The last audio for an earlier call may come to the port that we now have.
+                    if (message := ready.recv(8192))[:1].isalpha():
+                        self._on_message(message.decode())
                 else:
                     self._on_packet(ready.recv(2048))
             while due <= time.monotonic():
