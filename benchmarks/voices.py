@@ -112,6 +112,7 @@ def main() -> None:
         (staff := Path(folder, "staff.csv")).write_text(f"name,extension\n{rows}")
         table = [
             measure(neural.stem, names, staff, 7),
+            measure(neural.stem, names[::5], staff, 1),
             measure("en-us", names[:28], staff, 7),
         ]
     heading = "voice", "names", "prompts at a time", "% understood", "% spelt as listed"

@@ -98,8 +98,7 @@ class MicrophoneDesk:
 
     def _attach(self, speaks: bool) -> dict[str, Any]:
         task, conversation = self._main.task, self._conversation
-        if conversation and conversation.tasks:
-            self._main.rest_on(next(iter(conversation.tasks.values())), _LEASE_S)
+        self._rest()
         if conversation and speaks and not self._has_asked_for_voice:
             self._has_asked_for_voice = True
             self._worker.submit(partial(_open_voice, task, conversation), self._on_voice)
@@ -119,6 +118,11 @@ class MicrophoneDesk:
             outcome = Conversation([], {})
         if task is self._task:
             self._conversation = outcome
+            self._rest()
+
+    def _rest(self) -> None:
+        if self._task is self._main.task and self._conversation and self._conversation.tasks:
+            self._main.rest_on(next(iter(self._conversation.tasks.values())), _LEASE_S)
 
     def _on_voice(self, outcome: Speaker | OidoError) -> None:
         if isinstance(outcome, OidoError):
@@ -166,7 +170,8 @@ def prepare_conversation(task: Task) -> Conversation:
         "request": [g.request.with_end_policy(_PatientWaits(g.replies)) for g in grammars],
         "answer": [g.answer.with_end_policy(_PatientWaits(g.replies)) for g in grammars],
     }
-    points = {"rest": [*grammars] if settings.wake_word else points["request"]} | points
+    resting = list[Grammar](grammars) if settings.wake_word else points["request"]
+    points = {"rest": resting, **points}  # the first task is the one to rest on
     task = replace(task.without_check(), translations=Translations([*points.values()], choose))
     tasks = {
         (grammar.model.language_code, point): replace(task, grammar=grammar)

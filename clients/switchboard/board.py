@@ -115,6 +115,8 @@ class Switchboard:
                     self._hear(event)
 
     def _hear(self, result: Result) -> None:
+        if self._desk.is_preparing:
+            self._desk.renew()
         run, resumed_s = self._resumed
         start_s = result.words[0].start if result.words else math.inf
         early = result.run == run and start_s < resumed_s + _OVERLAP_S

@@ -22,6 +22,7 @@ class Desk:
         self.languages: list[str] = []  # in which the daemon hears a conversation; the first greets
         self.office, self.is_open = Office(), True
         self.operator = ""  # the extension; none without a staff list or an office file
+        self.is_preparing = False  # its grammars
         self._control, self._speaks = control, speaks
         self._renewed = -math.inf
 
@@ -42,6 +43,9 @@ class Desk:
             time.sleep(_POLL_S)
         else:
             self._renewed = began
+        self.is_preparing = reply.get("ready") is False
+        if not reply:
+            return
         greeting, closed_greeting = reply.get("greetings", ({}, {}))
         routes = (Route(names=n, extension=e, urgent=u) for n, e, u in reply.get("routes", ()))
         self.office = Office(greeting=greeting, closed_greeting=closed_greeting, routes=(*routes,))

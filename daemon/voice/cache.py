@@ -38,7 +38,7 @@ class SoundCache:
             return None
         with suppress(OSError):
             os.utime(path)  # those unused for longest go first
-        return np.frombuffer(content[4:], "<i2") / np.float32(32768)
+        return np.asarray(np.frombuffer(content[4:], "<i2") / 32768, np.float32)
 
     def put(self, text: str, rate_hz: int, samples: Floats) -> None:
         audio = (samples * 32768).astype("<i2").tobytes()

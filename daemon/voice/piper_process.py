@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 # Slower than the voices' own pace, and with less of their randomness, which slurs names.
-MANNER = {"length_scale": 1.15, "noise_scale": 0.333, "noise_w_scale": 0.333}
+MANNER: dict[str, Any] = {"length_scale": 1.15, "noise_scale": 0.333, "noise_w_scale": 0.333}
 _BETWEEN_SENTENCES_S = 0.2
 
 

@@ -53,7 +53,7 @@ class LanguageSwitch(Flow):
         # Who spoke over the greeting, and was not understood, has not heard the offer.
         if self._prompts == 1 and turn.barged_in and not result.accepted:
             self._offers_in = "repeat"
-        if code in self._languages and code != attendant.script.language:
+        if code and code in self._languages and code != attendant.script.language:
             attendant.staff, attendant.script = self._languages[code]
             self._offers_in = ""
             turn = turn._replace(barged_in=turn.barged_in or "language" in result.slots)
