@@ -1,12 +1,12 @@
 from oido.decoder.search._search import Search
-from oido.decoder.spotting.phrases import KeyPhrases
+from oido.decoder.spotting.phrases import PhraseChains
 from oido.dsp.arrays import Floats
 
 class Scan:
     def __init__(
         self,
         background: Search,
-        phrases: KeyPhrases,
+        phrases: PhraseChains,
         beam: float,
         most_cost: float,
         hold_steps: int,

@@ -15,7 +15,7 @@ from oido.dialogue.flow import (
     TransferFailure,
     Turn,
 )
-from oido.dialogue.judgement import NOISES, is_a_click, pause_owed_s
+from oido.dialogue.judgement import NOISES, NOT_UNDERSTOOD, as_end_of_talk, is_a_click, pause_owed_s
 from oido.dialogue.moves import FAILURES, Kind, Move, Parties
 from oido.dialogue.parties import Party, parties_in, parties_of
 from oido.dialogue.script import Script
@@ -68,7 +68,7 @@ class Attendant(Flow):
         self._move, self._listen = Move("greeting"), Listen()
         self._transfer: Transfer | None = None  # that is made unless the caller speaks
         self._held: Turn | None = None  # it is dropped if the caller goes on at once
-        self._was_dtmf = self._owes_a_reply = False  # of the last turn
+        self._was_dtmf = self._was_talk = self._owes_a_reply = False  # of the last turn
         self._noises = self._failures = 0
 
     def start(self) -> Actions:
@@ -83,7 +83,12 @@ class Attendant(Flow):
         is_slight = result.reason in NOISES or is_a_click(result)
         if held and (is_slight or result.slots.get("answer") == answers.THANKS):
             return self._take(held)
-        turn = turn._replace(continues=held.continues) if held else turn
+        if held and held.result.slots and result.slots:
+            self._take(held)  # its reply is overtaken by this one's
+        if (held and not held.result.slots) or (turn.continues and self._was_talk):
+            result = as_end_of_talk(result)
+        self._was_talk = result.reason in NOT_UNDERSTOOD and not is_slight
+        turn = turn._replace(result=result, continues=(held or turn).continues)
         if not is_slight and (wait_s := pause_owed_s(result)):
             self._held = turn
             return [self._listen._replace(timeout_s=wait_s)]

@@ -17,6 +17,7 @@ _WORTH_ASKING, _WORTH_ASKING_AFTER_A_MISS = 0.1, 0.05
 _WORTH_ASKING_WHICH = 0.2  # a longer question, and of less use if it is wrong
 _SHORT_NAME_S, _SHORTEST_NAME_S = 0.35, 0.22
 _PAUSE_IN_TALK_S = 0.6
+_FAIRLY_SURE = 0.8
 
 
 def may_dial(result: Result, sure: float) -> bool:
@@ -40,13 +41,22 @@ def is_hesitation(result: Result) -> bool:
 
 
 def pause_owed_s(result: Result) -> float:
-    """Return how much longer to wait for more, after words that were not understood.
+    """Return how much longer to wait for more, after a doubtful name or words not understood.
 
     They ended the utterance early if they passed for a name, and may be the start of a sentence.
     """
-    if result.reason not in ("low_confidence", "incomplete") or not result.words:
+    is_doubtful = _is_a_lone_name(result) and result.confidence < _FAIRLY_SURE
+    if not (is_doubtful or result.reason in ("low_confidence", "incomplete")) or not result.words:
         return 0.0
     return max(0.0, _PAUSE_IN_TALK_S - (result.time - result.words[-1].end))
+
+
+def as_end_of_talk(result: Result) -> Result:
+    """Return it as free speech unless it is clear: it is no likelier a name than what it ends."""
+    is_doubtful = _is_a_lone_name(result) and result.confidence < SURE_CONFIDENCE
+    if not (is_doubtful or result.reason == "low_confidence"):
+        return result
+    return replace(result, accepted=False, reason="low_confidence", rule=FREE_SPEECH, slots={})
 
 
 def is_surely_unlisted(result: Result) -> bool:
@@ -63,3 +73,8 @@ def is_a_click(result: Result) -> bool:
     is_unlikely = result.confidence < _WORTH_ASKING_AFTER_A_MISS
     spoken_s = result.words[-1].end - result.words[0].start
     return spoken_s < (_SHORT_NAME_S if is_unlikely else _SHORTEST_NAME_S)
+
+
+def _is_a_lone_name(result: Result) -> bool:
+    is_named = result.slots.keys() & {"name", "candidates"} and "route" not in result.slots
+    return bool(is_named) and len(result.words) == 1

@@ -34,7 +34,8 @@ class Dialogue:
         self._last = Move("greeting")  # what "say that again" gets
         self._courtesies = 0
         self._guesses: Sequence[Parties] = ()
-        self._forget()
+        self._refused: set[str] = set()  # extensions
+        self._department = self._target = ""
 
     def hear(
         self, result: Result, spoke_over_prompt: bool = False, guesses: Sequence[Parties] = ()
@@ -61,7 +62,7 @@ class Dialogue:
             self._courtesies += 1
             return self._on_courtesy(answer, result)
         self.turns += 1
-        self._target = slots.get("target", self._target)
+        self._target = str(slots.get("target", self._target))
         if self.question and self._turns_down(self.question, result, guesses):
             answer = answers.NO
         if "say" in slots:
@@ -80,8 +81,7 @@ class Dialogue:
 
     def _forget(self) -> None:
         """Drop what has been learnt of whom this caller wants."""
-        self._refused: set[str] = set()  # extensions
-        self._department = self._target = ""
+        self._refused, self._department, self._target = set(), "", ""
 
     def _make(self, move: Move) -> Move:
         if move.kind == "dialling" and not move.is_urgent and move.target != self._target:

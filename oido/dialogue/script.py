@@ -92,7 +92,8 @@ class Script:
                 yield from (self.prompts.key_for(*each) for each in keyed[:MOST_NAMES_OFFERED])
                 yield parts("zero")
             case "answer":
-                yield from ([self._answers.get(move.text, Words(move.text))], parts("more"))
+                yield [self._answers.get(move.text, Words(move.text))]
+                yield parts("more")
             case "busy" | "no_answer" | "unreachable":
                 yield from (parts(move.kind, parties), parts("offer_operator"))
             case _:

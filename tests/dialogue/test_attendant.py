@@ -115,6 +115,7 @@ def test_an_urgent_route_wins_at_any_point_and_at_once(before):
         ([UNSURE, WEAK], "confirm:204 confirm:204"),
         ([WEAK], "confirm:311"),
         ([TALK], "repeat"),
+        ([TALK, WEAK._replace(continues=True)], "repeat repeat"),
         ([EITHER, answer("first")], "which connecting:204"),
         ([EITHER, answer("last")], "which connecting:311"),
         ([EITHER, answer("third")], "which which"),
@@ -139,6 +140,10 @@ def test_a_word_that_passed_for_a_name_is_not_answered_if_the_caller_goes_on():
     early = Turn(replace(WEAK.result, time=1.8))
     assert Call(early, SURE).kinds == "connecting:204"
     assert Call(early, SILENCE).kinds == "confirm:311"
+    assert Call(early, WEAK).kinds == "repeat"
+    doubtful = Turn(replace(UNSURE.result, time=1.8))
+    assert Call(doubtful, TALK).kinds == "repeat"
+    assert Call(doubtful, said(department="Sales")).kinds == "confirm:204"
 
 
 @pytest.mark.parametrize("language", ["en", "es"])

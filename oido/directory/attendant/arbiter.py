@@ -19,7 +19,7 @@ from oido.directory.attendant.free_names import NameSpotter, rechecked
 from oido.directory.attendant.letters import LETTER
 from oido.directory.attendant.manners import ALONE, ANSWER, LANGUAGE, slots_of
 from oido.directory.attendant.replies import Replies
-from oido.directory.priors import WORTH_ASKING_IN_TALK, odds
+from oido.directory.priors import odds
 from oido.directory.requests import DEPARTMENT, TARGET
 from oido.events import CONFIRM, FREE_SPEECH, UNSURE
 
@@ -99,12 +99,10 @@ class ReplyArbiter(RouteArbiter):
         return replace(verdict, reason=None, decision=CONFIRM, rule=UNSURE, slots=slots)
 
     def _as_talk(self, verdict: Verdict) -> Verdict:
-        """A name that is left has been rechecked. A start in known words is only a hesitation."""
-        if words_of(verdict, NAME):
-            is_kept = verdict.complete and verdict.confidence >= WORTH_ASKING_IN_TALK
-        else:
-            is_kept = verdict.reason == "incomplete" and not has_unknown_words(verdict)
-        return verdict if is_kept and not self._names_a_route(verdict) else as_free_speech(verdict)
+        """The start of a request, in known words and without a name, is only a hesitation."""
+        is_start = verdict.reason == "incomplete" and not has_unknown_words(verdict)
+        is_named = words_of(verdict, NAME) or self._names_a_route(verdict)
+        return verdict if is_start and not is_named else as_free_speech(verdict)
 
     def _with_target(self, verdict: Verdict, spots: Sequence[Spot], least: float) -> Verdict:
         if words_of(verdict, TARGET) or not verdict.slots.keys() & {"extension", "candidates"}:

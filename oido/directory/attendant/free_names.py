@@ -18,7 +18,7 @@ from oido.directory.arbiter import as_free_speech, has_unknown_words, words_of
 from oido.directory.attendant.replies import PART_OF_A_NAME, Replies
 from oido.directory.grammar import StaffDefinition
 from oido.directory.names import key_of
-from oido.directory.priors import WORTH_ASKING_IN_TALK, odds, prior_factor, probability
+from oido.directory.priors import odds, prior_factor, probability
 from oido.events import CONFIRM, REJECT
 
 # Of free speech, the share that holds somebody's name of this kind.
@@ -66,7 +66,7 @@ class NameSpotter:
 
 
 def rechecked(verdict: Verdict, replies: Replies, recheck: Recheck, threshold: float) -> Verdict:
-    """Return the verdict with the name accepted, or only worth asking about, or as free speech."""
+    """Return the verdict with the name accepted, or else as free speech."""
     words = verdict.path.words
     runs = [[*run] for is_name, run in groupby(words, _is_name) if is_name]
     if not runs or verdict.rule == "too_long":
@@ -82,11 +82,8 @@ def rechecked(verdict: Verdict, replies: Replies, recheck: Recheck, threshold: f
     # A second opinion may save a name, but does not make it sure.
     confidence = min(probability(pooled), max(verdict.confidence, threshold))
     verdict = replace(verdict, confidence=confidence)
-    if confidence < min(threshold, WORTH_ASKING_IN_TALK):
-        return as_free_speech(verdict)
     if confidence < threshold:
-        low = "low_confidence"
-        return replace(verdict, reason=low, decision=REJECT, rule=low, slots={}, complete=True)
+        return as_free_speech(verdict)
     return replace(
         verdict,
         reason=meaning.refusal,
