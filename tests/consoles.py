@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 import time
 import uuid
+from contextlib import ExitStack
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
@@ -61,7 +62,7 @@ def eventually(look, seconds=30):
     deadline = time.monotonic() + seconds
     while not (found := look()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.03)
+        time.sleep(0.08)
     return found
 
 
@@ -72,13 +73,16 @@ class Installation:
         self.folder = Path(tempfile.mkdtemp(prefix="oido-"))
         self.staff, self.data = self.folder / "oido" / "staff.csv", self.folder / "data"
         self.control = Control(f"ipc://{self.folder}/control", timeout_s=60)
-        self.daemon = self.console = None
+        self.daemon = self.serving = self.console = None
         self._address = "127.0.0.1:0"
-        self.start_console(wait=False)
-        self.start_daemon()
-        self._open_console()
 
     def __enter__(self):
+        with ExitStack() as unless_ready:
+            unless_ready.push(self)
+            self.start_console(wait=False)
+            self.start_daemon()
+            self._open_console()
+            unless_ready.pop_all()
         return self
 
     def __exit__(self, *_):
@@ -101,7 +105,7 @@ class Installation:
 
     @staticmethod
     def stop(*processes):
-        for process in processes:
+        for process in filter(None, processes):
             with process:
                 process.kill()
 

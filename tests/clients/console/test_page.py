@@ -79,9 +79,9 @@ class Page:
         return [entry for entry in self.browser.get_log("browser") if entry["level"] == "SEVERE"]
 
 
-@pytest.fixture(scope="module", autouse=True)
+@pytest.fixture(scope="module")
 def demo():
-    """Its callers speak in real time, so it runs beside the other test."""
+    """Its callers speak in real time, so it runs beside the other tests."""
     with subprocess.Popen([*OIDO, "demo", "--console"], stdout=subprocess.PIPE) as process:
         yield process
         process.terminate()
@@ -94,6 +94,8 @@ def page(tmp_path_factory):
     for argument in (
         "--headless",
         "--no-sandbox",
+        "--disable-gpu",
+        "--force-prefers-reduced-motion",  # drawing in software is dear
         "--disable-dev-shm-usage",
         "--window-size=1280,900",
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
@@ -108,6 +110,7 @@ def page(tmp_path_factory):
         yield Page(browser, microphone)
 
 
+@pytest.mark.usefixtures("demo")
 def test_upload_a_list_try_it_correct_two_names_and_restore(
     page, serve, open_console, staff, tmp_path
 ):
@@ -168,6 +171,7 @@ def test_upload_a_list_try_it_correct_two_names_and_restore(
     page.wait_for(".figures", "No call is being answered")
 
 
+@pytest.mark.timeout(400)
 def test_from_nothing_to_a_first_call_and_it_all_outlives_a_restart(page, tmp_path):
     with Installation() as office:
         page.browser.get(office.console.url)
