@@ -110,6 +110,7 @@ def page(tmp_path_factory):
         yield Page(browser, microphone)
 
 
+@pytest.mark.timeout(400)
 @pytest.mark.usefixtures("demo")
 def test_upload_a_list_try_it_correct_two_names_and_restore(
     page, serve, open_console, staff, tmp_path

@@ -8,6 +8,8 @@ import { openMicrophone, openSilence, openStream } from "../sound.js";
 import { turnOf } from "../verdicts.js";
 
 const KEYS = "123456789*0#";
+const SPEECH_LEVEL = 0.5; // of the meter's range
+const [PRE_ROLL_BLOCKS, MOST_EARLY_BLOCKS] = [5, 200]; // of a tenth of a second
 const NOISES = ["no_match", "interrupted"];
 
 export default async function trial(root, app) {
@@ -47,8 +49,8 @@ export default async function trial(root, app) {
     else if (news.topic === "prompt") add(turnOf(news));
     else if (news.topic === "call") add(ending(news));
     else if (news.topic === "result") {
-      show(NOISES.includes(news.reason) ? `rule.${news.reason}` : null);
-      if (!NOISES.includes(news.reason)) add(heard(news));
+      show();
+      add(heard(news));
     } else if (["speech", "word", "partial"].includes(news.topic)) {
       committed = news.topic === "speech" ? [] : [...committed, news.word ?? []].flat();
       fill(words, parts.transcript(committed, news.text ?? ""), " …");
@@ -97,9 +99,14 @@ export default async function trial(root, app) {
 async function openLine(query, { take, onEnd, onMute, onLevel }) {
   let [socket, isReady, isOver, spokenHz] = [null, false, false, 0];
   const send = (message) => isReady && socket.readyState === WebSocket.OPEN && socket.send(message);
+  const early = [];
   const hear = (samples, loudness) => {
     onLevel(loudness);
-    send(samples);
+    early.push({ samples, loudness });
+    // Whoever speaks before the line is ready is still heard, but silence must not pile up.
+    const isQuiet = early.every((block) => block.loudness < SPEECH_LEVEL);
+    if (early.length > (isQuiet ? PRE_ROLL_BLOCKS : MOST_EARLY_BLOCKS)) early.shift();
+    if (isReady) for (const block of early.splice(0)) send(block.samples);
   };
   const loudspeaker = openStream();
   const microphone = await openMicrophone(hear, Boolean(query.call)).catch((error) => {
@@ -136,7 +143,7 @@ async function openLine(query, { take, onEnd, onMute, onLevel }) {
 
 function heard(result) {
   const item = turnOf(result);
-  item.classList.add("result");
+  item.classList.add(NOISES.includes(result.reason) ? "noise" : "result");
   item.append(...result.parties.map((party) => h("p", h("strong", parts.party(party)))));
   return item;
 }
