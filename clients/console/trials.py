@@ -3,8 +3,6 @@
 import os
 from typing import Any
 
-import numpy as np
-
 from oido.clients.console.link import Link
 from oido.clients.console.live import shown
 from oido.dsp.arrays import Floats
@@ -66,14 +64,15 @@ class TrialCall(Trial):
 def results_of(link: Link, sound: Sound) -> list[Result]:
     """Return what the daemon makes of a recording at 8 or 16 kHz."""
     samples, rate_hz = sound
-    trial, audio = Trial(link, rate_hz, rate_hz), pcm_of(np.pad(samples, rate_hz // 2))
+    trial, silence = Trial(link, rate_hz, rate_hz), bytes(rate_hz)
+    audio = silence + pcm_of(samples) + silence
     pieces = (audio[start : start + rate_hz] for start in range(0, len(audio), rate_hz))
     events = [event for piece in pieces for event in trial.events_of(piece, last=False)]
     return [each for each in events + trial.events_of(b"", last=True) if isinstance(each, Result)]
 
 
 def pcm_of(samples: Floats) -> bytes:
-    return (samples.clip(-1, 1) * 32767).astype("<i2").tobytes()
+    return bytes((samples.clip(-1, 1) * 32767).astype("<i2").tobytes())
 
 
 def _events(reply: dict[str, Any]) -> list[Event]:

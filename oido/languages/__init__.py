@@ -59,8 +59,8 @@ class Language:
     @cached_property
     def topics(self) -> list[str]:
         """What callers commonly ring an office about."""
-        phrases = str(self.read("topics", dict, optional=True).get("phrases", ""))
-        return [phrase.strip() for phrase in phrases.split(",") if phrase.strip()]
+        table: dict[str, str] = self.read("topics", dict, optional=True)
+        return [phrase.strip() for phrase in table.get("phrases", "").split(",") if phrase.strip()]
 
     @cached_property
     def common_words(self) -> list[str]:

@@ -49,7 +49,8 @@ def changed(text: str, part: str, seen: Values | None, wanted: Values | None) ->
     table = document if part == "office" else document[_spelling(document, part)]
     for key, value in news.items():
         _set(table if place is None else table[place], key, value)
-    result = parts_of(text := document.as_string())[part]
+    text = str(document.as_string())
+    result = parts_of(text)[part]
     expected = {key: value for key, value in (now | news).items() if value is not None}
     if (result if place is None else result[place]) != expected:
         raise _not_editable()

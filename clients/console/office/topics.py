@@ -8,12 +8,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from oido.clients.console.history.database import Database
 from oido.clients.console.history.request import PUT_THROUGH
 from oido.decoder import Grammar, Recognizer
-from oido.dsp.samples import Mono
 from oido.events import Result
 from oido.languages import languages
 from oido.models import SHIPPED
@@ -96,8 +93,7 @@ class Topics:
         if not (row and (grammar := _grammar(miss.language))):
             return []
         recognizer = Recognizer(grammar, rate=row["rate"], threshold=_LEAST_CONFIDENCE)
-        samples = np.pad(Mono().push(row["audio"]), (0, row["rate"] // 2))
-        events = recognizer.feed(samples) + recognizer.finish()
+        events = recognizer.feed(row["audio"] + bytes(row["rate"] // 2 * 2)) + recognizer.finish()
         results = (event for event in events if isinstance(event, Result) and event.accepted)
         return [*dict.fromkeys(word.word.lower() for result in results for word in result.words)]
 
@@ -110,7 +106,8 @@ def _grammar(code: str) -> Grammar | None:
 
 def _is_caught(phrase: str, code: str, office: Office) -> bool:
     known = [route.name_in(code).lower() for route in office.routes]
-    known += (own for each in (*office.routes, *office.answers) for own in each.phrases_in(code))
+    known += (own for route in office.routes for own in route.phrases_in(code))
+    known += (own for answer in office.answers for own in answer.phrases_in(code))
     return any(f" {own} " in f" {phrase} " for own in known)
 
 

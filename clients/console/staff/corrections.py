@@ -99,8 +99,11 @@ def _candidate(
     roster, term = listing.roster, _term_of(listing, word)
     own, forms = ways_of(term, roster), _forms_with(listing, term)
     before, after = (
-        [way for form in forms for other in part(form) for way in ways_of(other, roster)]
-        for part in (lambda f: f[: f.index(term)], lambda f: f[f.index(term) + 1 :])
+        [way for part in parts for other in part for way in ways_of(other, roster)]
+        for parts in (
+            [form[: form.index(term)] for form in forms],
+            [form[form.index(term) + 1 :] for form in forms],
+        )
     )
     phones = without_neighbours(phones, own, before, after)
     harms = [*harms, *_harms(listing, word, phones)]

@@ -85,8 +85,8 @@ class Vocabulary:
             for form in dict.fromkeys(forms)
         ]
         routes = [route.name_in(language.code) for route in office.routes]
-        for each in (*office.routes, *office.answers):
-            routes += each.phrases_in(language.code)
+        routes += (own for route in office.routes for own in route.phrases_in(language.code))
+        routes += (own for answer in office.answers for own in answer.phrases_in(language.code))
         decisive = (language.answers.phrases.get(kind, "") for kind in _DECISIVE)
         others = ",".join([language.requests.cancel, *decisive]).split(",")
         departments = sorted({person.department for person in roster.staff.people})
