@@ -4,6 +4,7 @@ PYTHON ?= python3
 CORPUS ?= $(OIDO_CORPUS)
 BENCHMARKS ?= cost live delay calls attendant surname_calls attended_calls two_languages switchboard bystanders console learning enrolment soak
 EXAMPLES ?= 1000
+ARCHES ?= $(sort $(shell dpkg --print-architecture) arm64)
 BIN := .venv/bin
 
 # Python files are used in place, so only compiled code calls for a new install.
@@ -11,6 +12,7 @@ BUILD_INPUTS := pyproject.toml $(shell find -L oido -name '*.pyx' -o -name '*.px
 INSTALLED := .venv/installed
 
 .PHONY: install demo voice console test test-lowest lint corpus models accuracy bench bench-voice classics fuzz clean
+.PHONY: deb wheels check-systemd check-arm64
 
 install: $(INSTALLED)
 
@@ -80,8 +82,22 @@ fuzz:
 		-k 'any_ or random or checksums or search or scorers or front_end'
 	rm -rf build/lib* build/temp*
 
+# Into dist/ARCH/. These four need no .venv; see docs/package.md.
+deb:
+	for arch in $(ARCHES); do packaging/build-deb.sh $$arch || exit; done
+
+wheels:
+	for arch in $(ARCHES); do packaging/build-wheel.sh $$arch || exit; done
+
+# As root, after `make deb`. EARLIER may name a package to upgrade from.
+check-systemd:
+	packaging/checks/systemd.sh dist/$$(dpkg --print-architecture)/oido_*.deb $(EARLIER)
+
+check-arm64: corpus
+	packaging/checks/arm64.sh $(CORPUS)/dev $(FILES)
+
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build dist *.egg-info
 	find -L oido \( -name '_*.c' -o -name '_*.so' \) -delete
 
 $(BIN)/pip:
