@@ -144,7 +144,7 @@ class Cluster:
         }
         text = re.sub(r"\d+", lambda found: moved.get(found[0], found[0]), text)
         text = re.sub(r"/(run|var/lib)/oido|/etc/kamailio", str(self.folder), text)
-        text = re.sub(r"(?m)^ +(chroot|user|group|maxconn) .*\n", "", text)
+        text = re.sub(r"(?m)^ +(chroot|user|group) .*\n", "", text)
         return text.replace("log /dev/log", "log stderr")
 
     def _run(self, name: str, *command: str) -> None:

@@ -23,6 +23,8 @@ def check_daemon(found: Installation) -> Iterator[Finding]:
 def check_units(found: Installation) -> Iterator[Finding]:
     for name, unit in found.units.items():
         path, state = Path(unit["FragmentPath"]), unit["ActiveState"]
+        if name == "oido" and unit["UnitFileState"] == "masked":
+            continue  # instances run in its place, and `check_daemon` says so
         if IS_PACKAGED and path.is_relative_to("/etc") and unit["UnitFileState"] != "masked":
             remedy = f"remove it, and run `sudo systemctl reenable {name}`; then restart that unit"
             yield Finding.warning(f"{path} hides the package's unit", remedy)
