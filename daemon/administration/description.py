@@ -20,10 +20,11 @@ def describe(task: Task) -> dict[str, Any]:
     revision = revision_of(path) if path else ""
     loaded = "+".join(source.stamps if source else ("", "", ""))
     is_replaced = source is not None and task.directory is None  # by `set_grammar`
+    language = task.grammar.model.language_code  # the office file may put another one first
     voice_is_a_file = settings.voice and settings.voice.lower().endswith(".onnx")
     return {
-        "model": settings.model if settings.model in SHIPPED else _absolute(settings.model),
-        "language": task.grammar.model.language_code,
+        "model": language if settings.model in SHIPPED else _absolute(settings.model),
+        "language": language,
         "directory": _absolute(path),
         "dictionary": _absolute(settings.dictionary),
         "columns": settings.columns,

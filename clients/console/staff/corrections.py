@@ -107,7 +107,9 @@ def _candidate(
     )
     phones = without_neighbours(phones, own, before, after)
     harms = [*harms, *_harms(listing, word, phones)]
-    learnt = Learnt(word, listing.setup.language, phones, source, spelling, source == "respelt")
+    learnt = Learnt(
+        word, listing.model.language_code, phones, source, spelling, source == "respelt"
+    )
     return {
         "learnt": learnt.to_map(),
         "is_known": phones in own,

@@ -95,7 +95,8 @@ class Plan:
     def _likelier_mode(self) -> str:
         """A few cards are colleagues to add, and so is one person in any format."""
         old, new = ([*map(cells_of, each.people)] for each in (self._old.staff, self._read))
-        is_few = len(new) == 1 or suffix_of(self._offer.content) == ".vcf"
+        is_one_row = len(new) == 1 and not self._read.problems
+        is_few = is_one_row or suffix_of(self._offer.content) == ".vcf"
         return "add" if is_few and 2 * len(pair_up(old, new)) <= len(old) else "replace"
 
     def _carried_over(self, new: ListSource, amendments: Amendments) -> Amendments:
