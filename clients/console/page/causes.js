@@ -1,24 +1,25 @@
 // Puts the messages of the readers and the daemon, which come in English, into the page's words.
 
 import { language, t } from "./language.js";
-import CAUSES from "./words/causes.js";
+import { MESSAGES, PARTS } from "./words/causes.js";
 
 const MOST_LINES = 8;
 const PLACE = /^(?:[^:]*\.\w{2,5}|the recording|the list|the password)(?::(\d+))?: (.*)$/;
+const QUOTED = /^'[^']*'$/; // the user's own text
 
-const patterns = CAUSES.map(([template, es, en]) => {
+function compiled([template, es, en]) {
   const source = template.replace(/[.*+?^$()|[\]\\]/g, "\\$&").replace(/\{\d\}/g, "(.+?)");
   return { pattern: new RegExp(`^${source}$`), en: en ?? template, es };
-});
+}
 
-function translated(cause) {
-  for (const entry of patterns) {
-    const found = cause.match(entry.pattern);
-    if (found)
-      return entry[language].replace(/\{(\d)\}/g, (_, at) => {
-        const part = found[Number(at) + 1];
-        return translated(part) ?? part;
-      });
+const messages = MESSAGES.map(compiled);
+const anyPart = [...messages, ...PARTS.map(compiled)];
+
+function translated(text, entries = messages) {
+  for (const entry of QUOTED.test(text) ? [] : entries) {
+    const [whole, ...parts] = text.match(entry.pattern) ?? [];
+    const own = (_, at) => translated(parts[at], anyPart) ?? parts[at];
+    if (whole) return entry[language].replace(/\{(\d)\}/g, own);
   }
   return null;
 }

@@ -247,7 +247,7 @@ def test_from_nothing_to_a_first_call_and_it_all_outlives_a_restart(page, tmp_pa
         assert len(office.console.requests()) == 2
 
 
-def test_the_demo_teaches_a_name_in_spanish_at_a_telephones_width(page, demo):
+def test_the_demo_teaches_a_name_in_spanish_at_a_telephones_width(page, demo, tmp_path):
     size = {"width": 320, "height": 700, "deviceScaleFactor": 1, "mobile": False}
     page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
     page.browser.get(Console(demo).url)
@@ -267,3 +267,5 @@ def test_the_demo_teaches_a_name_in_spanish_at_a_telephones_width(page, demo):
     page.go("people")
     page.wait_for(".staff", "Corregida")
     assert page.faults() == []
+    page.drop(tmp_path / "a.csv", "Name,Phone,Office phone\nAna García,204,504\nAl Ford,1,501\n")
+    page.wait_for("dialog .bad", "en más de una columna: 'Phone' y 'Office phone'")

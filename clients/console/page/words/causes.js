@@ -2,7 +2,7 @@
 // for what varies; then the Spanish; then other English, where the message speaks of a flag.
 // The first that fits is used, and its varying parts are looked up in turn.
 
-export default [
+export const MESSAGES = [
   ["under line {0}: {1}", "bajo la línea {0}: {1}"],
   ["not registered: {0}", "sin registrar: {0}"],
   ["the attendant's voice fails: {0}", "la voz de la operadora falla: {0}"],
@@ -232,8 +232,10 @@ export default [
     "la contraseña no puede llevar comillas dobles ni barras invertidas",
     "the password cannot hold a double quote or a backslash",
   ],
+];
 
-  // Parts of the above.
+// These are looked up only within one of the above.
+export const PARTS = [
   ["{0} and {1}", "{0} y {1}"],
   ["column {0}", "la columna {0}"],
   ["{0} is '{1}'", "{0} es «{1}»"],
