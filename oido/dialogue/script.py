@@ -8,7 +8,7 @@ from oido.dialogue.moves import FAILURES, Move
 from oido.dialogue.parties import Party
 from oido.dialogue.prompts import MOST_NAMES_OFFERED, PAUSE, Part, Prompts, Words, text_of
 from oido.languages import DEFAULT_LANGUAGE
-from oido.office import Office
+from oido.office.parts import Office
 
 _NO_OFFICE = Office()
 # The kind of the event, for each move that does not go by its own name.
