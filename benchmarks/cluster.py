@@ -13,6 +13,7 @@ from harness import arguments, cpu_s, in_room, pcm, publish, speak
 _LINES, _CALLS = 20, 100
 _GREETING_S = 3.0
 _SETTLE_S = 5.0
+_CALLS_ON_PAPER = 10_000
 _REQUEST, _EXTENSION = "Robert Miller, please.", "1290"
 
 
@@ -42,8 +43,9 @@ def cost(cluster: Cluster, names: list[str], call: Callable[[], bool]) -> list[l
     rows = []
     for name in names:
         used_s = cpu_of(cluster, name) - before[name] - rests * (before[name] - at_first[name])
-        calls = len(reached)
-        rows.append([name, calls, sum(reached), sum(lengths_s) / calls, 1000 * used_s / calls])
+        calls, talk_s = len(reached), sum(lengths_s)
+        cores = _CALLS_ON_PAPER * used_s / talk_s
+        rows.append([name, calls, sum(reached), talk_s / calls, 1000 * used_s / calls, cores])
     return rows
 
 
@@ -70,7 +72,7 @@ def main() -> None:
         rows = cost(cluster, ["haproxy", "console"], by_audiosocket)
         rows += cost(cluster, ["kamailio"], by_sip)
     heading = "program", "calls", "put through", "seconds a call", "ms of CPU a call"
-    publish("cluster", heading, rows)
+    publish("cluster", (*heading, f"cores for {_CALLS_ON_PAPER:,} at once, on paper"), rows)
 
 
 if __name__ == "__main__":
