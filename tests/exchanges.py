@@ -130,7 +130,10 @@ class Kamailio(Program):
 
 
 class Phone(Program):
-    """Debian's baresip. It registers, sends `sound`, a WAV file, and saves what it hears."""
+    """Debian's baresip. It registers, sends `sound`, a WAV file, and saves what it hears.
+
+    With no exchange it is rung directly, and `user` may be several, parted by spaces.
+    """
 
     def __init__(self, exchange, user, sound, options="", codec="g711", answers=True):
         baresip = program("baresip")
@@ -147,12 +150,14 @@ class Phone(Program):
             f"module_path /usr/lib/baresip/modules\n{modules}"
         )
         mode = "auto" if answers else "manual"
-        account = f"<sip:{user}@127.0.0.1:{exchange.port}>;regint=600;answermode={mode}{options}"
-        (self.folder / "accounts").write_text(f"{account}\n")
+        where = f":{exchange.port}>;regint=600" if exchange else ">;regint=0"
+        accounts = (f"<sip:{u}@127.0.0.1{where};answermode={mode}{options}\n" for u in user.split())
+        (self.folder / "accounts").write_text("".join(accounts))
         self.run(baresip, "-4", "-f", self.folder)
         self._control = eventually(lambda: _connected(control), "baresip")
         self._control.setblocking(False)
-        eventually(lambda: f"registered {user}\n" in exchange.log, "its registration")
+        if exchange:
+            eventually(lambda: f"registered {user}\n" in exchange.log, "its registration")
 
     def __exit__(self, *_):
         self._control.close()

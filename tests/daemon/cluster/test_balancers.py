@@ -37,8 +37,7 @@ def exchange(sound):
     pytest.importorskip("baresip", reason="needs the sip extra")
     for name in ("haproxy", "kamailio", "espeak-ng"):
         program(name)
-    accounts = (f"<sip:{number}@{HOST}>;regint=0" for number in (OPERATOR, "204"))
-    with Phone(";answermode=auto\n".join(accounts), sound) as phone:
+    with Phone(None, f"{OPERATOR} 204", sound) as phone:
         yield phone
 
 
@@ -228,7 +227,7 @@ def test_a_daemon_that_is_killed_costs_only_its_own_calls(cluster, exchange, sou
         for caller in bridged:
             stack.enter_context(caller).press("204#")
         # One of these two lands on each daemon, and a real telephone follows a REFER.
-        phone = stack.enter_context(Phone(f"<sip:desk@{HOST}>;regint=0", sound))
+        phone = stack.enter_context(Phone(None, "desk", sound))
         for count in INSTANCES:
             phone.command("dial", f"sip:700@{HOST}:{cluster.ports['sip']}")
             eventually(lambda: len(phone.events("CALL_ESTABLISHED")) == count, "the answer")  # noqa: B023
@@ -266,7 +265,6 @@ def test_when_the_last_daemon_hangs_every_caller_reaches_the_operator(running):
 def test_an_upgrade_under_load_loses_no_call(upgrade):
     reached, _ = upgrade.result()
     assert all(len(calls) > 1 and all(calls) for calls in reached), reached
-    print(sum(map(len, reached)), "calls")
 
 
 def test_an_upgrade_of_haproxy_keeps_the_way_to_each_calls_daemon(upgrade):
