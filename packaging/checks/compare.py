@@ -25,7 +25,10 @@ print(f"{platform.machine()}: the libraries and oido's {len(own)} compiled modul
 def inside(root: Path, *command: str) -> str:
     environment = {"PATH": "/usr/bin:/bin", "HOME": "/tmp", "QEMU_CPU": os.environ["QEMU_CPU"]}
     chroot = "/usr/sbin/chroot", str(root)
-    return subprocess.check_output([*chroot, *command], text=True, env=environment)
+    done = subprocess.run([*chroot, *command], capture_output=True, text=True, env=environment)
+    if done.returncode:
+        sys.exit(f"{command[:2]} failed in {root}:\n{done.stdout}{done.stderr}")
+    return done.stdout
 
 
 def recognise(root: Path, name: str, count: int) -> list[dict[str, Any]]:
