@@ -1,9 +1,8 @@
 """Faults that a user can put right. Each message names its cause and can be shown as it is."""
 
 import errno
-import sys
 
-IS_PACKAGED = sys.prefix == "/usr/lib/oido"  # for Debian, where pip cannot add to it
+IS_PACKAGED = __file__.startswith("/usr/lib/oido/")  # for Debian, where pip cannot add to it
 
 _MAY_PASS = {
     *(errno.EBUSY, errno.EINTR, errno.EMFILE, errno.ENFILE, errno.ENOMEM),
