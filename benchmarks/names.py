@@ -15,7 +15,6 @@ from scoring import Outcome, outcomes, share
 
 from oido import models
 from oido.decoder import Grammar
-from oido.languages import language
 
 SURNAME_SETS = tuple(f"en-surnames-{number}" for number in (1, 2, 3, 4))
 _PLACES: dict[str, Callable[[Sequence[Clip]], Sequence[Clip]]] = {
@@ -81,8 +80,7 @@ def strangers_table() -> None:
 
 def extensions_table() -> None:
     grammar = Grammar.from_file(models.FOLDER / "en-extension.gram", model("en"))
-    clips = digit_strings(_EXTENSIONS, 4, gap_s=0.1)
-    spoken = [clip.with_slots(extension=_digits(clip)) for clip in clips]
+    spoken = digit_strings(_EXTENSIONS, 4, gap_s=0.1)
     rows = [
         [title, len(own), *_shares(outcomes(grammar, own))]
         for title, own in (("as recorded", spoken), ("in noise", in_noise(spoken, _NOISE_DB)))
@@ -117,10 +115,6 @@ def _sphinx_right(name: str, **options: float) -> float:
 
 def _shares(found: Sequence[Outcome]) -> list[float]:
     return [share(found, right, sure) for right in (True, False) for sure in (True, False)]
-
-
-def _digits(clip: Clip) -> str:
-    return language("en").numbers.digits_of(clip.words)
 
 
 TABLES = {
