@@ -71,13 +71,6 @@ RULES = (
     Rule("interrupted", REJECT, lambda c: c.decoded.interrupted),
     Rule("too_long", REJECT, lambda c: c.decoded.too_long and (c.threshold or not c.has_sentence)),
     Rule("background", REJECT, lambda c: c.threshold and c.decoded.is_background, "no_match"),
-    Rule("faint_word", REJECT, lambda c: c.threshold and c.levels.faintest_word_db < -36, _LOW),
-    Rule(
-        "stray_digit",
-        REJECT,
-        lambda c: c.threshold and c.levels.number_is_full and c.levels.stray_speech_s >= 0.08,
-        _LOW,
-    ),
     Rule(
         "doubled_digit",
         REJECT,

@@ -118,7 +118,7 @@ class Endpointer:
         soonest_s = min((due_steps - silent_steps) * self._step_s, flush.seconds_until(wait_s))
         # In noise the level never falls, and the first sign is that the last sound is near.
         if soonest_s > _NOISY_NOTICE_S and self._search.last_words(0, _NEARLY_LAST_STATES):
-            return _NOISY_NOTICE_S
+            return 0 if self._search.last_words(0, _LAST_STATES) else _NOISY_NOTICE_S
         return max(0, soonest_s)
 
     def _has_searched(self, silence_s: float) -> bool:

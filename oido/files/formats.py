@@ -24,7 +24,8 @@ _SIGNATURES = {
     rb"II\*\0|MM\0\*": "a TIFF picture",
     rb"PAR1\x15": "a Parquet file",
     rb"\xd6\xfd\xb2\x7e": "an OpenFST automaton",
-    rb"(RIFF.{4}WAVE|fLaC\0|OggS\0|ID3[\x02-\x04]\0)": "a recording",
+    rb"RIFF.{4}(AVI |WEBP)": "a video or a picture",
+    rb"(RIFF.{4}WAVE|RIFF.{3}\0|fLaC\0|OggS\0|ID3[\x02-\x04]\0)": "a recording",
 }
 _COMPOUND = b"\xd0\xcf\x11\xe0"
 _STREAMS = {

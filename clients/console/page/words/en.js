@@ -107,8 +107,6 @@ export default {
   "rule.unknown_words": "Some words were not made out",
   "rule.free_speech": "No name or phrase stood out",
   "rule.background": "A voice in the background",
-  "rule.faint_word": "One word was too faint",
-  "rule.stray_digit": "There may be a digit more",
   "rule.doubled_digit": "A digit may be doubled",
   "rule.audio_gap": "Some audio was lost",
   "rule.like_a_name": "May have been a name",

@@ -108,8 +108,6 @@ export default {
   "rule.unknown_words": "No se entendieron algunas palabras",
   "rule.free_speech": "No destacó ningún nombre ni frase",
   "rule.background": "Una voz de fondo",
-  "rule.faint_word": "Una palabra sonó muy débil",
-  "rule.stray_digit": "Puede haber una cifra más",
   "rule.doubled_digit": "Puede haber una cifra repetida",
   "rule.audio_gap": "Se perdió parte del audio",
   "rule.like_a_name": "Pudo ser un nombre",
