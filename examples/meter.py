@@ -3,10 +3,10 @@
 With no telephone: oido try examples/meter.py
 """
 
-from oido.clients import answer_calls
+from oido.clients import HeldCall, answer_calls
 
 
-def number(call, question, rule):
+def number(call: HeldCall, question: str, rule: str) -> str | None:
     """Return a number that the caller has confirmed, or None after three tries."""
     for _ in range(3):
         heard = call.ask(question, grammar=f"( $oido.{rule} )")
@@ -15,12 +15,12 @@ def number(call, question, rule):
             check = f"I heard {digits}. If that is right, say yes or press one."
             reply = call.ask(check, grammar="( $oido.yes_no )")
             if reply and reply.accepted and reply.slots["yes_no"]:
-                return heard.slots[rule]
+                return str(heard.slots[rule])
         call.say("Sorry.")
     return None
 
 
-def line(call):
+def line(call: HeldCall) -> None:
     account = number(call, "Say or key your account number.", "digit_string")
     reading = account and number(call, "And the reading? Star is the decimal point.", "decimal")
     if reading:
