@@ -29,7 +29,7 @@ _OUTCOMES = "right and sure", "right", "asked again", "wrong", "wrong and sure"
 
 def outcome(events: Subscriber, stream: str, clip: Clip) -> str:
     """Go by what the program does after the caller's first answer."""
-    result, prompts = None, []
+    result, prompts = None, list[str]()
     while len(prompts) < 2 and (event := events.receive(_PATIENCE_S)):
         if event.stream == stream and isinstance(event, Result):
             result = event
