@@ -80,6 +80,7 @@ def english_rows() -> Iterable[list[object]]:
     sets = ("en-names", "en-names"), ("en-surnames-1",) * 2, ("en-orders", "en-names")
     for name, listed in sets:
         clips, staff = dev_set(name)[:: arguments().every], arguments().dev / listed / "staff.csv"
+        clips = clips[:: 3 if name == "en-orders" else 1]  # they are long
         tasks = attendant(staff, ["en"]), attendant(staff, ["en", "es"])
         # They take turns, so that other work on the machine weighs on both alike.
         runs = [[first_results(task, [clip]) for task in tasks] for clip in clips]

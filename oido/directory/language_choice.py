@@ -9,10 +9,10 @@ from oido.events import CONFIRM, UNSURE, Result
 
 OTHER_LANGUAGE = "other_language"  # the rule that asks, as "sí" sounds just like a listed Xie
 _LEAST_FOREIGN_S = 0.2
-_LEAD_PER_NAT = 15.0
-_LEAST_LOG_ODDS = 5.0  # most callers speak the language in which they are addressed
+_LEAD_PER_NAT = 20.0
+_LEAST_LOG_ODDS = 2.5  # most callers speak the language in which they are addressed
 _OVER_A_SURE_RESULT = 3.0  # more than its own log odds
-_PLAIN_LEAD, _PLAIN_SPEECH_S = 40.0, 1.0  # at which talk shows its language by its sound alone
+_PLAIN_LEAD, _PLAIN_SPEECH_S = 45.0, 1.0  # at which talk shows its language by its sound alone
 
 
 def choose(own: Result, rival: Rival) -> Result:
@@ -25,8 +25,11 @@ def choose(own: Result, rival: Rival) -> Result:
         is_whole_name = own.slots and own.rule in (None, UNSURE, "ambiguous")
         is_bare_name = other.slots and rival.foreign_s < _LEAST_FOREIGN_S
         return other if is_plain and not (is_whole_name or is_bare_name) else own
-    if other.slots.get("urgent") or not own.is_sure():
+    if other.slots.get("urgent") and other.is_sure():
         return other
+    if not own.is_sure():
+        agrees = own.slots.get("extension") == other.slots.get("extension")
+        return other if agrees or evidence > _log_odds(own.confidence) else own
     if "extension" not in own.slots:
         return other if evidence > _log_odds(own.confidence) + _OVER_A_SURE_RESULT else own
     if own.slots["extension"] == other.slots.get("extension"):

@@ -19,7 +19,8 @@ def altered(model, name):
     return replace(model, acoustics=NeuralNet(arrays, bands, stated))
 
 
-def test_only_networks_that_differ_in_their_output_alone_share_a_trunk(english):
+def test_only_networks_that_differ_in_their_output_alone_share_a_trunk(english, spanish):
+    assert SharedTrunk.of([english.acoustics, spanish.acoustics])
     assert SharedTrunk.of([english.acoustics, altered(english, "output.biases").acoustics])
     assert not SharedTrunk.of([english.acoustics, altered(english, "last.biases").acoustics])
     assert not SharedTrunk.of([english.acoustics, None])
