@@ -82,7 +82,7 @@ def test_a_recording_that_would_lose_its_person_is_a_harm(staff, english):
     teacher = Teacher(read_staff(staff), english, None, 0.95)
     name = "R", "AA", "B", "ER", "T", "M", "IH", "L", "ER"
     assert teacher.harms_of(Learnt("tom", "en", name)) == ["Robert Miller"]
-    whole = Learnt("tom", "en", ("AO", "L", *name, "P", "L", "IY"))
+    whole = Learnt("tom", "en", ("K", "AA", "L", *name, "P", "L", "IY", "S"))
     witness = Example(Sound(scene(0.3, "call robert miller please"), 8000), teacher.staff.people[1])
     assert teacher.harms_of(whole) == []  # no name sounds like it
     assert teacher.harms_of(whole, [witness]) == ["Robert Miller"]

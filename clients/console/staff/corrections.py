@@ -12,7 +12,7 @@ from oido.dialogue.parties import parties_in
 from oido.directory.by_ear import costs_of, phones_in
 from oido.directory.learning.derivation import derive
 from oido.directory.learning.harm import Harm
-from oido.directory.learning.sounds import ways_of, without_neighbours
+from oido.directory.learning.sounds import ways_around, ways_of, without_neighbours
 from oido.directory.learnt import MAX_PHONES, Learnt
 from oido.directory.learnt_ways import halves_of
 from oido.directory.name_words import plain
@@ -98,14 +98,7 @@ def _candidate(
 ) -> dict[str, Any]:
     roster, term = listing.roster, _term_of(listing, word)
     own, forms = ways_of(term, roster), _forms_with(listing, term)
-    before, after = (
-        [way for part in parts for other in part for way in ways_of(other, roster)]
-        for parts in (
-            [form[: form.index(term)] for form in forms],
-            [form[form.index(term) + 1 :] for form in forms],
-        )
-    )
-    phones = without_neighbours(phones, own, before, after)
+    phones = without_neighbours(phones, own, *ways_around(term, forms, roster))
     harms = [*harms, *_harms(listing, word, phones)]
     learnt = Learnt(
         word, listing.model.language_code, phones, source, spelling, source == "respelt"

@@ -12,7 +12,7 @@ from oido.decoder.lexicon.phones import PAUSES, Pronunciation, Unit
 from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.phone_model import PhoneModel
 from oido.directory.learning.context import WordContext
-from oido.directory.learning.sounds import ways_of
+from oido.directory.learning.sounds import ways_around, ways_of, without_neighbours
 from oido.directory.learnt import MAX_PHONES
 from oido.directory.names import Form
 from oido.directory.roster import Roster
@@ -143,6 +143,8 @@ def derive(
             if (best := min(nearby, key=lambda each: loss(word, each))) == phones:
                 break
             phones = best
+        # Step by step it may have taken in a neighbouring word that was not clearly said.
+        phones = without_neighbours(phones, word.listed, *ways_around(word.term, forms, roster))
         if loss(word, phones) < misfit(so_far) and phones not in word.listed:
             peaks[word, phones] = loss(word, phones)
     return [

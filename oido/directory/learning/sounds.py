@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from oido.decoder.lexicon.phones import Pronunciation
 from oido.decoder.lexicon.terms import Term
+from oido.directory.names import Form
 from oido.directory.roster import Roster
 from oido.directory.sounds import distance, phones_of
 
@@ -12,6 +13,19 @@ _LEAST_PHONES = 2
 
 def ways_of(term: Term, roster: Roster) -> list[Pronunciation]:
     return [phones_of(spoken) for spoken in roster.usual(term) if spoken.units]
+
+
+def ways_around(
+    term: Term, forms: Iterable[Form], roster: Roster
+) -> tuple[list[Pronunciation], list[Pronunciation]]:
+    """Return the ways to say the words before `term` in these forms, and those after it."""
+    places = [(form, form.index(term)) for form in forms if term in form]
+    before = dict.fromkeys(other for form, at in places for other in form[:at])
+    after = dict.fromkeys(other for form, at in places for other in form[at + 1 :])
+    return (
+        [way for other in before for way in ways_of(other, roster)],
+        [way for other in after for way in ways_of(other, roster)],
+    )
 
 
 def without_neighbours(
