@@ -63,7 +63,7 @@ def sphinx_answers(name: str, clips: Sequence[Clip]) -> list[list[tuple[str, ...
     )
     audio = [pcm(soxr.resample(clip.samples, clip.rate_hz, sphinx.RATE_HZ)) for clip in clips]
     jsgf = f"#JSGF V1.0; grammar task; {body}"
-    decoders = (sphinx.open_decoder(jsgf, **options) for options in ({}, {"wip": 1e-4}))
+    decoders = (sphinx.open_decoder(jsgf, None, **options) for options in ({}, {"wip": 1e-4}))
     return [[sphinx.decode(decoder, each) for each in audio] for decoder in decoders]
 
 

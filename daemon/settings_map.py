@@ -23,7 +23,7 @@ def to_map(settings: Settings) -> dict[str, Any]:
 
 def from_map(content: dict[str, Any]) -> Settings:
     """Settings that this release does not know are passed over."""
-    values = {}
+    values: dict[str, Any] = {}
     for each in fields(Settings):
         if (value := content.get(each.name)) is not None:
             value = Path(value) if Path in get_args(each.type) else value

@@ -65,7 +65,8 @@ class Language:
     @cached_property
     def common_words(self) -> list[str]:
         """The commonest first."""
-        return str(self.read("common", dict, optional=True).get("words", "")).split()
+        table: dict[str, str] = self.read("common", dict, optional=True)
+        return table.get("words", "").split()
 
     @cached_property
     def spelling(self) -> Callable[[str], dict[tuple[str, ...], float]] | None:

@@ -33,7 +33,7 @@ class Numbers:
     @cached_property
     def values(self) -> dict[str, int]:
         """The value of each of `words`."""
-        values = {}
+        values: dict[str, int] = {}
         for key, text in self.words.items():
             first, last, words = int(key.split("-")[0]), int(key.split("-")[-1]), text.split()
             step = (last - first) // max(1, len(words) - 1)

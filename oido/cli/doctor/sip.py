@@ -49,7 +49,7 @@ def check_sip(found: Installation) -> Iterator[Finding]:
     while status.get("registration", "").startswith("registering") and time.monotonic() < deadline:
         time.sleep(_POLL_S)
         status = daemon.control.request("status")
-    if not (text := status.get("registration")):
+    if not (text := status.get("registration", "")):
         yield Finding.fault("the daemon was started without the account", found.restart)
     elif status["registered"]:
         yield Finding.ok(text)

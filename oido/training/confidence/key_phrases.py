@@ -52,7 +52,7 @@ def _try_a_list(trials: TrialRunner, held_out: Sequence[Labelled], common: set[s
 
 def _excerpt(trials: TrialRunner, held_out: Sequence[Labelled]) -> runner.Phrase:
     """Return anything from a word to a sentence."""
-    item = held_out[trials.chance.integers(len(held_out))]
+    item = held_out[int(trials.chance.integers(len(held_out)))]
     count = min(len(item.spans), round(_LONGEST_WORDS ** trials.chance.random() ** 0.6))
     first = int(trials.chance.integers(len(item.spans) - count + 1))
     return runner.Phrase(item, first, first + count - 1)

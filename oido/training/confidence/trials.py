@@ -143,7 +143,8 @@ class _Rounds:
             digits = runner.draw(self._lone_digits, length)
             if self._chance.random() < _MISCOUNTED_SHARE:
                 place = int(self._chance.integers(length))
-                slips = [], [digits[place]] * 2, [digits[place], *runner.draw(self._lone_digits, 1)]
+                added = [digits[place], *runner.draw(self._lone_digits, 1)]
+                slips: list[list[Phrase]] = [[], [digits[place]] * 2, added]
                 digits[place : place + 1] = slips[self._chance.integers(len(slips))]
             if self._chance.random() < _CONNECTED_SHARE:
                 joined = splice([(digit.item, digit.first, digit.last) for digit in digits])

@@ -63,7 +63,8 @@ class _Filter(torch.autograd.Function):
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
-        found = filter_gradients(*context.arguments, gradient.contiguous().numpy())
+        steps, taps, ages, spacing = context.arguments
+        found = filter_gradients(steps, taps, ages, spacing, gradient.contiguous().numpy())
         return *map(torch.from_numpy, found), None, None
 
 
@@ -78,7 +79,8 @@ class Block(nn.Module):
         self.narrow = nn.Linear(shape.hidden, WIDTH)
 
     def forward(self, steps: Tensor, ages: Tensor) -> Tensor:
-        filtered = _Filter.apply(steps, self.filter, ages, self.shape.spacing)
+        arguments = steps, self.filter, ages, self.shape.spacing
+        filtered = _Filter.apply(*arguments)  # type: ignore[no-untyped-call]
         hidden = self.norm(self.widen(filtered)).relu_()
         if ahead := self.shape.ahead:
             steps = functional.pad(steps, (0, 0, ahead, -ahead)) * (ages >= ahead)
