@@ -19,6 +19,7 @@ CONFIG, STAFF = Path("/etc/oido/oido.toml"), Path("/var/lib/oido/staff.csv")
 HISTORY, TOKEN = (Path("/var/lib/oido-console", name) for name in ("history.sqlite", "token"))
 LIST = "name,extension\nAna García,204\nAna López,{}\nRobert Miller,1290\n"
 KEPT = Path("/checks/kept.json")
+HAS_VOICE = Path("/checks/piper.deb").exists()
 _PATIENCE_S = 120
 
 
@@ -150,6 +151,17 @@ def the_sip_stack_runs_within_the_limits_of_the_unit() -> None:
     wait_for_both()
 
 
+def the_switchboard_starts_and_the_daemon_waits_for_a_microphone() -> None:
+    good = CONFIG.read_text()
+    CONFIG.write_text(f'{good}input = "mic:USB"\n')
+    run("systemctl restart oido && systemctl start oido-switchboard")
+    eventually(lambda: "ready" in run("journalctl -u oido-switchboard"), "the switchboard is ready")
+    eventually(lambda: "no microphone found" in shown("StatusText"), "PortAudio has looked")
+    assert re.search(r"FAULT +microphone .*\n.*plug it in", run("oido doctor", 1))
+    CONFIG.write_text(good)
+    run("systemctl stop oido-switchboard && systemctl restart oido")
+
+
 def an_upgrade_restarts_both_and_keeps_everything() -> None:
     run("systemctl start oido@1 && oido doctor --instance 1")
     instance = shown("MainPID", "oido@1")
@@ -170,6 +182,16 @@ def both_start_with_the_machine() -> None:
     wait_for_both()
     assert _kept() == json.loads(KEPT.read_text())
     call_ana_lopez("312")
+
+
+def a_neural_voice_speaks_within_the_limits_of_the_unit() -> None:
+    run("apt-get install -y /checks/piper.deb")
+    run("install -D -m 644 -t /usr/local/share/oido/voices /checks/*.onnx*")
+    run("systemctl restart oido")
+    wait_for_both()
+    call_ana_lopez("312")
+    assert any(path.is_file() for path in Path("/var/cache/oido").rglob("*"))
+    assert re.search(r"ok +voice +en_", report := run("oido doctor")), report
 
 
 def removal_leaves_the_configuration_the_list_and_the_history() -> None:
@@ -203,11 +225,13 @@ STEPS = {
         a_wrong_setting_fails_a_reload_and_stops_a_start,
         the_doctor_sees_what_the_service_sees,
         the_watchdog_replaces_a_daemon_that_hangs,
+        the_switchboard_starts_and_the_daemon_waits_for_a_microphone,
         the_sip_stack_runs_within_the_limits_of_the_unit,
         an_upgrade_restarts_both_and_keeps_everything,
     ],
     "second": [
         both_start_with_the_machine,
+        *([a_neural_voice_speaks_within_the_limits_of_the_unit] if HAS_VOICE else []),
         removal_leaves_the_configuration_the_list_and_the_history,
         a_purge_leaves_the_list_and_the_history,
     ],

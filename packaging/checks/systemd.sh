@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Takes a package through its whole life under a real systemd, in a container with no network.
 # usage: systemd.sh PACKAGE [EARLIER_PACKAGE]
+# $VOICE may name the .onnx of an English Piper voice, to try with the oido-piper beside PACKAGE.
 # shellcheck source=packaging/common.sh
 . "$(dirname "$0")/../common.sh"
 
@@ -27,6 +28,10 @@ cp -a --reflink=auto "$base" "$root"
 mkdir "$root/checks"
 cp "$tree"/packaging/checks/{lifecycle,caller}.py "$root/checks"
 cp "$package" "$root/checks/new.deb"
+if [ -n "${VOICE:-}" ]; then
+    cp "$(only_file "${package%/*}"/oido-piper_*.deb)" "$root/checks/piper.deb"
+    cp "$VOICE" "$VOICE.json" "$root/checks"
+fi
 
 if [ $# -gt 1 ]; then
     cp "$2" "$root/checks/old.deb"
