@@ -172,8 +172,34 @@ def test_upload_a_list_try_it_correct_two_names_and_restore(
     page.wait_for(".figures", "No call is being answered")
 
 
+def test_the_demo_teaches_a_name_in_spanish_at_a_telephones_width(page, demo, tmp_path):
+    size = {"width": 320, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    page.browser.get(Console(demo).url)
+    page.faults()  # of the page before, which has lost its console
+    page.find(".language").click()
+    page.go("suggestions")
+    page.wait_for(".suggestion", "Quienes llaman dicen «Lhoupeix»")
+    for view in ("live", "history", "people", "office", "trial", "setup", "suggestions"):
+        page.go(view)
+        overflow = "return document.body.scrollWidth - document.documentElement.clientWidth"
+        assert page.browser.execute_script(overflow) == 0, view
+        last = page.find("nav a:last-child").rect
+        assert last["x"] + last["width"] <= 320, view
+    page.find(".suggestion [aria-label^=Reproducir]").click()
+    page.find(".accept").click()
+    page.wait_for("#toast", "Marta Lhoupeix")
+    page.go("people")
+    page.wait_for(".staff", "Corregida")
+    assert page.faults() == []
+    page.drop(tmp_path / "a.csv", "Name,Phone,Office phone\nAna García,204,504\nAl Ford,1,501\n")
+    page.wait_for("dialog .bad", "en más de una columna: 'Phone' y 'Office phone'")
+    demo.terminate()
+
+
 @pytest.mark.timeout(400)
 def test_from_nothing_to_a_first_call_and_it_all_outlives_a_restart(page, tmp_path):
+    page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     with Installation() as office:
         page.browser.get(office.console.url)
         page.find(".step.list.next")
@@ -245,27 +271,3 @@ def test_from_nothing_to_a_first_call_and_it_all_outlives_a_restart(page, tmp_pa
         page.click("button.microphone")
         page.wait_for(".ending", "Robert Miller 1290")
         assert len(office.console.requests()) == 2
-
-
-def test_the_demo_teaches_a_name_in_spanish_at_a_telephones_width(page, demo, tmp_path):
-    size = {"width": 320, "height": 700, "deviceScaleFactor": 1, "mobile": False}
-    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
-    page.browser.get(Console(demo).url)
-    page.faults()  # of the page before, which has lost its console
-    page.find(".language").click()
-    page.go("suggestions")
-    page.wait_for(".suggestion", "Quienes llaman dicen «Lhoupeix»")
-    for view in ("live", "history", "people", "office", "trial", "setup", "suggestions"):
-        page.go(view)
-        overflow = "return document.body.scrollWidth - document.documentElement.clientWidth"
-        assert page.browser.execute_script(overflow) == 0, view
-        last = page.find("nav a:last-child").rect
-        assert last["x"] + last["width"] <= 320, view
-    page.find(".suggestion [aria-label^=Reproducir]").click()
-    page.find(".accept").click()
-    page.wait_for("#toast", "Marta Lhoupeix")
-    page.go("people")
-    page.wait_for(".staff", "Corregida")
-    assert page.faults() == []
-    page.drop(tmp_path / "a.csv", "Name,Phone,Office phone\nAna García,204,504\nAl Ford,1,501\n")
-    page.wait_for("dialog .bad", "en más de una columna: 'Phone' y 'Office phone'")
