@@ -11,7 +11,7 @@ from oido.daemon.calls.transports.sip.keys import KeyCounter
 
 _ABOVE_SRTP = 100  # among a socket's layers
 _BUFFERED_S = 0.5  # well over the jitter buffer's delay
-_COUNTERS, _LOST = 32, 6  # room for a `struct jbuf_stat`, and the place of its `n_lost`
+_Counters, _LOST = c_uint32 * 32, 6  # room for a `struct jbuf_stat`; the place of its `n_lost`
 
 
 class _Stream:
@@ -24,7 +24,7 @@ class _Stream:
         self._key_at_s = -math.inf
 
     def newly_lost(self) -> int:
-        counters, now_s = (c_uint32 * _COUNTERS)(), time.monotonic()
+        counters, now_s = _Counters(), time.monotonic()
         native.count_packets(self.pointer, counters)
         if (key_packets := self.tap.short_packets) != self._key_packets:
             self._key_packets, self._key_at_s = key_packets, now_s
