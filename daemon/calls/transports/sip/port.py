@@ -59,8 +59,7 @@ class SipPort:
         self._registration: Registration | None = None
         self.handset = Handset(stack, main, self._spawn)
         self._due = self._steps_due = self._warned = 0.0
-        self._is_dead = self._is_stopping = False
-        stack.runtime.on_dead = lambda: setattr(self, "_is_dead", True)
+        self._is_stopping = False
         try:
             self._loop.run_until_complete(stack.start(self._hooks, self._on_call))
         except EndpointError:
@@ -93,7 +92,7 @@ class SipPort:
         }
 
     def serve(self, is_readable: bool) -> None:
-        if self._is_dead:
+        if self._stack.runtime.has_died:
             raise EndpointError("the SIP stack has stopped")
         now = time.monotonic()
         if not (is_readable or now >= self._due):

@@ -32,6 +32,10 @@ class _Runtime(Runtime):
         super().__init__()
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
 
+    @property
+    def has_died(self) -> bool:
+        return self._state == "dead"
+
     async def on_its_thread(self, work: Callable[[], _Made]) -> _Made:
         made: list[_Made] = []
         self._jobs.put(lambda: made.append(work()))
