@@ -2,7 +2,7 @@
 PYTHON ?= python3
 # A folder of real speech with train/ and dev/; see docs/training.md. Tests that need it skip without.
 CORPUS ?= $(OIDO_CORPUS)
-BENCHMARKS ?= cost live delay calls attendant surname_calls attended_calls two_languages switchboard bystanders console cluster learning enrolment soak
+BENCHMARKS ?= cost live delay calls attendant surname_calls attended_calls sip two_languages switchboard bystanders console cluster learning enrolment soak
 EXAMPLES ?= 1000
 ARCHES ?= $(sort $(shell dpkg --print-architecture) arm64)
 BIN := .venv/bin
@@ -60,7 +60,7 @@ accuracy: corpus .venv/extra-bench
 	$(BIN)/python benchmarks/accuracy.py $(CORPUS)/dev --write
 	$(BIN)/python benchmarks/keywords.py $(CORPUS)/dev --write
 
-bench: corpus .venv/extra-bench .venv/extra-console
+bench: corpus .venv/extra-bench .venv/extra-console .venv/extra-sip
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py $(CORPUS)/dev --write || exit; done
 
 bench-voice: voice .venv/extra-bench .venv/extra-train
