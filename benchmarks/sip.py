@@ -36,8 +36,9 @@ from oido.events import Call, Prompt
 
 _SHORT_PROMPTS = 'greeting = "Hello."\nconnecting = "{who}."\n'
 _LEAD_S, _TRAIL_S = 1.2, 1.6  # for the short greeting, and for the result
-_LANES, _AT_ONCE, _IN_A_ROW = 14, 50, 2000
+_LISTENED_TO, _LANES, _AT_ONCE, _IN_A_ROW = 10, 14, 50, 2000
 _CROWD_S, _GREETING_S, _COMPARED_S = 30.0, 3.2, 2.0
+_GIVEN_UP_S = 15.0  # a call that has not ended by then has reached nobody
 _SILENCE = b"\xff"  # in mu-law
 _BAD_LINE = {"loss": 0.03, "jitter_s": 0.04}
 
@@ -103,9 +104,10 @@ def offers(served: Daemon, calls: int) -> dict[str, Prompt | None]:
     """Follow so many calls to their end. Return the first prompt of each that named somebody."""
     by_stream: dict[str, Prompt] = {}
     ended: dict[str, Prompt | None] = {}
-    while len(ended) < calls:
-        event = served.events.receive(30)
-        assert event, "the daemon has stopped"
+    heard_at = time.monotonic()
+    while len(ended) < calls and time.monotonic() < heard_at + _GIVEN_UP_S:
+        event = served.events.receive(1)
+        heard_at = time.monotonic() if isinstance(event, Prompt | Call) else heard_at
         if isinstance(event, Prompt) and event.extension:
             by_stream.setdefault(event.stream, event)
         elif isinstance(event, Call):
@@ -122,10 +124,10 @@ def shares(pairs: list[tuple[Prompt | None, Clip]]) -> list[object]:
 
 
 def accuracy(served: Daemon, ring: Ring) -> list[object]:
-    with ThreadPoolExecutor(max(2, _LANES // arguments().every)) as pool:
+    with ThreadPoolExecutor(_LISTENED_TO) as pool:
         names = pool.map(ring, range(len(callers())))
         prompts = offers(served, len(callers()))
-        return shares([(prompts[name], c) for name, c in zip(names, callers(), strict=True)])
+        return shares([(prompts.get(name), c) for name, c in zip(names, callers(), strict=True)])
 
 
 def at_once(served: Daemon, lanes: int) -> list[object]:
@@ -159,7 +161,7 @@ def at_once(served: Daemon, lanes: int) -> list[object]:
         calls = [call for each in done for call in each]
     os.sched_setaffinity(0, cores)
     prompts = offers(served, len(calls))
-    pairs = [(prompts[str(number)], callers()[number % len(audio)]) for number, _ in calls]
+    pairs = [(prompts.get(str(number)), callers()[number % len(audio)]) for number, _ in calls]
     whole = sum(greeting in heard for _, heard in calls)
     return [lanes, *shares(pairs), 100 * whole / len(calls), float(share)]
 
