@@ -65,7 +65,7 @@ def test_a_spoken_name_rings_that_persons_phone(exchange, daemon, desk):
 
 def test_a_real_recording_rings_that_persons_phone(exchange, daemon, files, corpus):
     clip = next(c for c in read_corpus(corpus / "dev" / "en-names") if "jarvis" in c.words)
-    audio = encode(np.pad(load_audio(clip.audio, 8000), (12_000, 16_000)), "PCMU")
+    audio = encode(np.r_[scene(1.5), load_audio(clip.audio, 8000), scene(*REQUEST[2:])], "PCMU")
     with Phone(exchange, "520", files / "silence.wav") as called, Sipp(exchange, "5550102", audio):
         called.wait_for("CALL_ESTABLISHED", "5550102")
         assert daemon.outcome("5550102") == ("connected", "520")
