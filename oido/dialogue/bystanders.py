@@ -48,8 +48,12 @@ def _is_an_attempt(result: Result, has_staff: bool) -> bool:
 
 
 def _opens_a_request(result: Result) -> bool:
-    """Return whether it starts as "call" and "can I speak to" do."""
-    return bool(_openings(result.language or DEFAULT_LANGUAGE).match(f"{result.text} "))
+    """Return whether it starts as "call" and "can I speak to" do. "I'd like" starts anything."""
+    code = result.language or DEFAULT_LANGUAGE
+    if not (opening := _openings(code).match(f"{result.text} ")):
+        return False
+    verbs = languages()[code].requests.telephoning.split(",")
+    return any(f" {verb.strip()} " in f" {opening[0].lower()}" for verb in verbs)
 
 
 @cache

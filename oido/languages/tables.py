@@ -9,6 +9,7 @@ class Wording:
 
     greetings: str = ""
     openings: list[list[str]] = field(default_factory=list)  # each is said in a row
+    telephoning: str = ""  # the words that make an opening a request for a call, and for no coffee
     hesitations: str = ""
     titles: str = ""
     titles_by_kind: dict[str, str] = field(default_factory=dict)  # the kinds are names.toml's

@@ -39,6 +39,7 @@ BUTTON, SILENCE = "greet", "time_out"
     [
         ([TALK, result(answer="yes"), result(answer="hello"), result(reason="no_request")], ""),
         ([result(0.6, rule="unknown_words", extension="204"), result(0.02, "low_confidence")], ""),
+        ([replace(TALK, text="I'd like"), replace(TALK, text="I'd like to speak to")], "repeat"),
         ([result(answer="operator"), URGENT], "operator dialling"),
         ([replace(URGENT, confidence=0.4)], "confirm"),
         ([MUMBLE, TALK, TALK, MUMBLE, MUMBLE], "repeat repeat operator"),
