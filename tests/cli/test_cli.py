@@ -18,11 +18,8 @@ def test_demo_dials_twice_and_refuses_small_talk():
     demo = oido("demo")
     assert demo.returncode == 0, demo.stderr
     answers = [line[13:] for line in demo.stdout.splitlines() if line.startswith("Switchboard: ")]
-    assert [answer[:13] for answer in answers] == [
-        "Dialling 2041",
-        "Please repeat",
-        "Dialling 7395",
-    ]
+    assert [answer[:13] for answer in answers] == ["Dialling 2041", "Dialling 7395"]
+    assert "(low_confidence)\nThe switchboard stays silent." in demo.stdout
     assert "word      two" in demo.stdout
 
 

@@ -25,7 +25,7 @@ _CALLS = {
 }
 _RATE_HZ = 8000
 _BLOCK_S = 0.02
-_PATIENCE_S = 60
+_PATIENCE_S, _REPLY_S = 60, 1
 
 
 class _Process(subprocess.Popen[bytes]):
@@ -53,8 +53,8 @@ def run(arguments: Namespace) -> int:
                 with _start("serve", "--model", model, *audio, *sockets) as daemon:
                     for recording, text in calls.items():
                         print(f'\nA synthetic voice says "{text}"', flush=True)
-                        _call(recording, daemon, listener)
-                        print(f"Switchboard: {_read_line(switchboard)}", flush=True)
+                        result = _call(recording, daemon, listener)
+                        print(_reply_to(result, switchboard), flush=True)
     return 0
 
 
@@ -123,20 +123,27 @@ def _read_line(process: _Process) -> str:
     return process.stdout.readline().decode().rstrip()
 
 
-def _call(recording: str, daemon: _Process, listener: Subscriber) -> None:
+def _reply_to(result: Result, switchboard: _Process) -> str:
+    """The switchboard does not answer talk that is not meant for it."""
+    if result.accepted or select.select([switchboard.stdout], [], [], _REPLY_S)[0]:
+        return f"Switchboard: {_read_line(switchboard)}"
+    return "The switchboard stays silent."
+
+
+def _call(recording: str, daemon: _Process, listener: Subscriber) -> Result:
     """Send the recording at the pace of speech, then silence until there is a result."""
     assert daemon.stdin
     block_frames = round(_BLOCK_S * _RATE_HZ)
-    answered = False
+    result = None
     with wave.open(str(models.FOLDER / "demo" / f"{recording}.wav")) as sound:
         began = time.monotonic()
         for number in range(1, round(_PATIENCE_S / _BLOCK_S)):
             block = sound.readframes(block_frames)
-            if answered and not block:
-                return
+            if result and not block:
+                return result
             daemon.stdin.write(block or bytes(2 * block_frames))
             while event := listener.receive(began + number * _BLOCK_S - time.monotonic()):
-                answered |= isinstance(event, Result)
+                result = event if isinstance(event, Result) else result
                 if line := describe(event):
                     print(line, flush=True)
     raise EndpointError("the daemon gave no result")
