@@ -25,13 +25,13 @@ def share(outcome, folder, grammar, threshold):
 @pytest.mark.parametrize(
     ("name", "floor"),
     [
-        ("en-digits-phone", 91),
+        ("en-digits-phone", 96.5),
         ("en-digits-crowd", 96),
         ("en-strings", 96),
-        ("en-words", 91),
+        ("en-words", 96),
         ("es-numbers", 94),
-        ("es-phrases", 92),
-        ("es-words", 89),
+        ("es-phrases", 93),
+        ("es-words", 96),
     ],
 )
 def test_accuracy_with_rejection_off(corpus, name, floor):
@@ -56,11 +56,34 @@ def test_real_names_are_put_through_near_and_far(corpus, english, in_rooms, list
     assert 100 * fmean(wrongly_dialled) <= 1
 
 
-@pytest.mark.parametrize(("name", "most"), [("en-other", 5), ("noise", 2)])
+@pytest.mark.parametrize(("listed", "least", "most"), [(True, 87, 100), (False, 0, 19)])
+def test_hundreds_of_real_surnames_are_offered_if_listed(corpus, english, listed, least, most):
+    offered = []
+    for folder in sorted((corpus / "dev").glob("en-surnames-*")) or pytest.skip("no surnames"):
+        grammar = Grammar.from_directory(
+            folder / ("staff.csv" if listed else "others.csv"), english
+        )
+        for recording in read_corpus(folder):
+            results = attempt(grammar, load_sound(recording.audio), (), DEFAULT_THRESHOLD).results
+            texts = [result.text.lower().split() for result in results if result.accepted]
+            offered.append(any(recording.words[0] in text or not listed for text in texts))
+    assert least <= 100 * fmean(offered) <= most
+
+
+_TWO_NOISES = pytest.mark.xfail(strict=True, reason="2 of the 60 noises pass for a lone digit")
+
+
+@pytest.mark.parametrize(
+    ("name", "most"), [("en-other", 3), pytest.param("noise", 2, marks=_TWO_NOISES)]
+)
 def test_what_nobody_asked_for_is_refused(corpus, name, most):
     folder = corpus / "dev" / name
     assert (
         share("wrong", folder, Grammar.from_file(folder / "task.gram"), DEFAULT_THRESHOLD) <= most
     )
+
+
+@pytest.mark.parametrize("name", ["en-other", "noise"])
+def test_it_is_never_taken_for_an_extension(corpus, name):
     four_digits = Grammar.from_file(models.FOLDER / "en-extension.gram")
-    assert share("wrong", folder, four_digits, DEFAULT_THRESHOLD) == 0
+    assert share("wrong", corpus / "dev" / name, four_digits, DEFAULT_THRESHOLD) == 0

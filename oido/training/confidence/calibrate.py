@@ -13,7 +13,7 @@ from oido.training.augment.augmenter import Backdrop
 from oido.training.confidence.fitting import fit_calibration, rule_effects
 from oido.training.confidence.key_phrases import run_phrase_trials
 from oido.training.confidence.runner import Trial
-from oido.training.confidence.trials import of_many_voices, run_trials
+from oido.training.confidence.trials import of_many_voices, run_number_trials, run_trials
 from oido.training.corpus.examples import Example
 from oido.training.hmm.labelling import label
 from oido.training.progress import report, track
@@ -42,7 +42,11 @@ def calibrate(candidates: Sequence[Candidate], backdrop: Backdrop) -> list[Phone
         count = max(1, round(total / _GRAMMARS_PER_PART))
         speech = model, of_many_voices(label(examples, model)), backdrop
         for seed in range(1, 1 + count):
-            of_sentences.append(partial(run_trials, *speech, round(total / count), names, seed))
+            grammars = round(total / count)
+            of_sentences += [
+                partial(run_trials, *speech, grammars, names, seed),
+                partial(run_number_trials, *speech, grammars // 2, 2 * count + seed),
+            ]
             lists = round(total / count / _GRAMMARS_PER_PHRASE_LIST) * can_spot(model)
             of_phrases += [partial(run_phrase_trials, *speech, lists, count + seed)] * bool(lists)
     done = _run_all([*of_sentences, *of_phrases])

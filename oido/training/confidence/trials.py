@@ -51,6 +51,17 @@ def run_trials(
     return runner.trials
 
 
+def run_number_trials(
+    model: PhoneModel, held_out: Sequence[Labelled], backdrop: Backdrop, grammars: int, seed: int
+) -> list[Trial]:
+    """Callers who say a number when asked for one, as most do. `run_trials` is mostly the rest."""
+    runner = TrialRunner(model, backdrop, 1 + grammars // 25, seed)
+    rounds, runner.kind = _Rounds(runner, held_out), "answers_in_digits"
+    for _ in range(grammars if rounds.digit_runs else 0):
+        rounds.of_answers_in_digits()
+    return runner.trials
+
+
 def of_many_voices(held_out: Sequence[Labelled]) -> list[Labelled]:
     """Return only some of a prolific speaker's recordings, or the fit would be to that voice."""
     counts = Counter(item.example.speaker for item in held_out)
@@ -150,6 +161,14 @@ class _Rounds:
                 joined = splice([(digit.item, digit.first, digit.last) for digit in digits])
                 digits = [Phrase(joined, 0, len(digits) - 1)]
             runner.try_words(grammar, *digits)
+
+    def of_answers_in_digits(self) -> None:
+        runner, digit = self._runner, _any_of(self._digits)
+        length = int(self._chance.choice((1, 1, 1, 1, 3, 4, 4, 4)))
+        text = digit * length if self._chance.random() < 0.5 else f"< {digit} >"
+        grammar = Grammar(text, runner.model)
+        for _ in range(2 * _TRIALS_PER_SIDE):
+            runner.try_words(grammar, *runner.draw(self._lone_digits, length))
 
     def of_numbers(self) -> None:
         """Fifty and fifteen: a wrong word that fits nearly as well as the right one."""
