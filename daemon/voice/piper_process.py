@@ -18,6 +18,7 @@ _BETWEEN_SENTENCES_S = 0.2
 
 
 def _load(path: str) -> Any:
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # it is on by default, and oido is offline
     import onnxruntime
     from piper import PiperConfig, PiperVoice
 
