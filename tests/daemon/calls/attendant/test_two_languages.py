@@ -76,9 +76,6 @@ def test_a_caller_goes_on_in_their_language(office, turns, prompts, extension, l
     assert ring(office, *turns) == ([greeting, *prompts], extension, language)
 
 
-TOO_WEAK = pytest.mark.xfail(strict=True, reason="heard at 0.36, too little to change language on")
-
-
 def test_a_question_is_asked_again_in_the_language_that_is_named(office):
     prompts, *ending = ring(office, MILLER, "para espanol", "1", sure=1.1)
     assert prompts[2].startswith("¿Ha dicho Robert Miller?")
@@ -87,7 +84,7 @@ def test_a_question_is_asked_again_in_the_language_that_is_named(office):
 
 @pytest.mark.parametrize(
     ("turn", "to"),
-    [pytest.param("si eso es", "1290", marks=TOO_WEAK), ("es una emergencia", "620")],
+    [("si eso es", "1290"), ("es una emergencia", "620")],
 )
 def test_a_question_may_be_answered_in_the_other_language(office, turn, to):
     prompts, *ending = ring(office, MILLER, turn, sure=1.1)
