@@ -146,7 +146,8 @@ class Dialogue:
         corrects = answers.starts_with_no(result)
         # A weak guess never displaces whoever is being asked about, unless a no came first.
         is_open = not question or question.kind == "which" or corrects
-        likeliest = next(filter(None, guesses), ()) if result.rule == OTHER_DEPARTMENT else ()
+        is_misplaced = result.rule == OTHER_DEPARTMENT and (is_open or result.accepted)
+        likeliest = next(filter(None, guesses), ()) if is_misplaced else ()
         if is_open and guesses and is_worth_asking(result, guesses[0], self._has_missed):
             likeliest = guesses[0]
         parties = likeliest or parties

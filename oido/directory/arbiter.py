@@ -15,12 +15,14 @@ from oido.decoder.spotting.phrases import MOST_PHRASE_WORDS, Phrase, Recheck, Sp
 from oido.decoder.spotting.verdicts import decide_on_spots
 from oido.directory import requests
 from oido.directory.mentions import mentions_in
-from oido.directory.priors import WORTH_ASKING_IN_TALK, Priors, odds
+from oido.directory.priors import Priors, odds
 from oido.directory.routes import Routes
 from oido.directory.switchboard import Directory
 from oido.events import ACCEPT, FREE_SPEECH, REJECT
 
 LIKE_A_NAME = "like_a_name"  # the rule that asks, since the phrase may have been somebody's name
+_LEAST_URGENT = 0.3
+_MOST_TALK_CONFIDENCE = 0.3  # what the search made of it has been overruled
 _RIVAL_ODDS = 20.0  # a phrase that is this much less likely than another is not offered beside it
 _LEAST_NAME_CONFIDENCE = 0.05
 _CLOSE_COST = 9.0  # about 20 to 1
@@ -78,7 +80,7 @@ class RouteArbiter:
         is_talk = has_unknown_words(verdict) or not verdict.complete
         is_clear = verdict.confidence >= (threshold or DEFAULT_THRESHOLD)
         names_a_route = self._names_a_route(verdict)
-        routes = [spot for spot in routes if spot.confidence >= WORTH_ASKING_IN_TALK]
+        routes = [spot for spot in routes if spot.confidence >= threshold]
         if is_clear and verdict.slots and not names_a_route and words_of(verdict, NAME):
             return self._beside_a_person(verdict, routes, threshold)
         if is_clear and verdict.slots and not is_talk:
@@ -120,8 +122,8 @@ class RouteArbiter:
         return sorted(merged, key=_confidence, reverse=True)
 
     def _urgent(self, verdict: Verdict, routes: list[Spot], threshold: float) -> Verdict | None:
-        """To miss it is worse than to ring it in vain, so it is taken where another is offered."""
-        least = min(threshold or DEFAULT_THRESHOLD, WORTH_ASKING_IN_TALK)
+        """To miss it is worse than to ring it in vain, so it needs less than another route."""
+        least = min(threshold or DEFAULT_THRESHOLD, _LEAST_URGENT)
         urgent = [s for s in routes if "urgent" in self._slots[s.label] and s.confidence >= least]
         if "urgent" in verdict.slots and not has_unknown_words(verdict):
             return replace(verdict, decision=ACCEPT, rule=None)
@@ -188,7 +190,7 @@ def _is_placed(verdict: Verdict) -> bool:
 
 def as_free_speech(verdict: Verdict) -> Verdict:
     reason = verdict.reason if verdict.reason in ("incomplete", "too_long") else "low_confidence"
-    confidence = min(verdict.confidence, WORTH_ASKING_IN_TALK)
+    confidence = min(verdict.confidence, _MOST_TALK_CONFIDENCE)
     return replace(
         verdict, reason=reason, decision=REJECT, rule=FREE_SPEECH, confidence=confidence, slots={}
     )

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Sequence
 
 from oido.decoder.spotting.phrases import Phrase, Spot
 
-WORTH_ASKING_IN_TALK = 0.3  # the least probability at which a route in free speech is offered
 # The spotter's confidence is fitted to phrases of which each is in one utterance of so many.
 _FITTED_PRIOR = 1 / 40
 

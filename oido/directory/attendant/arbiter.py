@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD, Verdict
+from oido.decoder.grammar.meaning import Meaning
 from oido.decoder.lexicon.terms import NAME
 from oido.decoder.spotting.phrases import Phrase, Recheck, Spot
 from oido.decoder.spotting.verdicts import decide_on_spots
 from oido.dialogue import answers
+from oido.dialogue.judgement import OTHER_DEPARTMENT
 from oido.directory.arbiter import (
     RouteArbiter,
     as_free_speech,
@@ -19,6 +21,7 @@ from oido.directory.attendant.free_names import NameSpotter, rechecked
 from oido.directory.attendant.letters import LETTER
 from oido.directory.attendant.manners import ALONE, ANSWER, LANGUAGE, slots_of
 from oido.directory.attendant.replies import Replies
+from oido.directory.mentions import is_named
 from oido.directory.priors import odds
 from oido.directory.requests import DEPARTMENT, TARGET
 from oido.events import CONFIRM, FREE_SPEECH, UNSURE
@@ -29,6 +32,8 @@ _MOST_BESIDE_STEPS = 45  # of other speech, beside a phrase that counts only alo
 # The confidence is fitted to speech of which a third is outside the grammar. Of what follows a
 # question, about a tenth is no answer to it.
 _AWAITED_ODDS, _MOST_ANSWER_WORDS = 4.5, 3
+_PLAIN_ANSWER_ODDS = 20.0  # and half of the answers are a bare yes or no, of hundreds of phrases
+_MOST_MANNER_WORDS, _CLEAR_RUN = 5, 0.8
 _LOW = "low_confidence"
 _AGREEMENTS = answers.YES, answers.THANKS, *answers.PLACES
 _SHORT_ANSWERS = answers.YES, answers.NO, answers.THANKS
@@ -66,11 +71,13 @@ class ReplyArbiter(RouteArbiter):
         if self._awaits_answer and (answer := self._as_awaited(verdict, least)):
             return answer
         verdict = rechecked(verdict, self._replies, recheck, least)
-        if self._is_outbid(verdict, spots, least):
+        if self._is_outbid(verdict, spots, least) or self._is_a_jumble(verdict):
             verdict = as_free_speech(verdict)
         settled = super()._settle(verdict, spots, routes, threshold, recheck)
         if settled.rule in (FREE_SPEECH, "incomplete"):
             settled = self._names.find(verdict, recheck, least) or settled
+        if settled.rule == _LOW and self._meaning(settled).asks == OTHER_DEPARTMENT:
+            settled = replace(settled, rule=OTHER_DEPARTMENT)  # a further guess may be in it
         if settled.slots.get("route"):
             settled = replace(settled, slots=self._replies.with_department(settled.slots))
         if settled.slots:
@@ -80,6 +87,16 @@ class ReplyArbiter(RouteArbiter):
         likely = [spot for spot in spots if spot.confidence >= least]
         found = self._department(likely, threshold) or self._manners(verdict, spots, least)
         return found or settled
+
+    def _meaning(self, verdict: Verdict) -> Meaning:
+        return self._replies.interpret([[word.spoken for word in verdict.path.words]])
+
+    def _is_a_jumble(self, verdict: Verdict) -> bool:
+        """A long run of short courtesies fits any talk a little."""
+        words = verdict.path.words
+        is_long = len(words) > _MOST_MANNER_WORDS and verdict.confidence < _CLEAR_RUN
+        has_party = any(is_named(word.spoken.term) for word in words)
+        return is_long and verdict.complete and not has_party and bool(words_of(verdict, ANSWER))
 
     def _is_outbid(self, verdict: Verdict, spots: Sequence[Spot], threshold: float) -> bool:
         """Whether a name's sound is rather that of manners: "a staff member", and not Steph."""
@@ -91,7 +108,10 @@ class ReplyArbiter(RouteArbiter):
     def _as_awaited(self, verdict: Verdict, threshold: float) -> Verdict | None:
         """Just after a question, a short answer needs less from its sound."""
         words = [word.spoken for word in verdict.path.words]
-        is_likely = _AWAITED_ODDS * odds(verdict.confidence) >= odds(threshold)
+        is_plain = verdict.path.text() in self._replies.plain_answers
+        is_likely = (_PLAIN_ANSWER_ODDS if is_plain else _AWAITED_ODDS) * odds(
+            verdict.confidence
+        ) >= odds(threshold)
         if verdict.rule != _LOW or not is_likely or len(words) > _MOST_ANSWER_WORDS:
             return None
         if (slots := self._replies.interpret([words]).slots).get("answer") not in _SHORT_ANSWERS:
@@ -101,8 +121,8 @@ class ReplyArbiter(RouteArbiter):
     def _as_talk(self, verdict: Verdict) -> Verdict:
         """The start of a request, in known words and without a name, is only a hesitation."""
         is_start = verdict.reason == "incomplete" and not has_unknown_words(verdict)
-        is_named = words_of(verdict, NAME) or self._names_a_route(verdict)
-        return verdict if is_start and not is_named else as_free_speech(verdict)
+        has_party = words_of(verdict, NAME) or self._names_a_route(verdict)
+        return verdict if is_start and not has_party else as_free_speech(verdict)
 
     def _with_target(self, verdict: Verdict, spots: Sequence[Spot], least: float) -> Verdict:
         if words_of(verdict, TARGET) or not verdict.slots.keys() & {"extension", "candidates"}:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.lexicon.terms import NAME
+from oido.dialogue.answers import NO, YES
 from oido.dialogue.prompts import MOST_NAMES_OFFERED
 from oido.directory.attendant import manners
 from oido.directory.attendant.letters import LETTER
@@ -28,6 +29,8 @@ class Replies(Directory):
         routes, qualifiers = directory.routes, directory.qualifiers
         super().__init__(roster, routes, qualifiers, directory.any_extension)
         self.surnames = Surnames(roster)
+        phrases = roster.language.answers.phrases
+        self.plain_answers = {phrases.get(kind, "").partition(",")[0] for kind in (YES, NO)} - {""}
         self.common_words = set(roster.language.common_words)
         self.like_words: set[Key] = set()  # names that sound just like a courtesy, as Wright does
         self.size = len(roster.staff.people)
