@@ -198,6 +198,7 @@ def test_spots_in_a_request(conversations, sentence, confidence, spots, recheck,
         ([("that's right", 60, 0.95)], "yes"),
         ([("don't", 10, 0.6), ("that's right", 60, 0.95)], "no"),
         ([("don't", 10, 0.45), ("that's right", 60, 0.8)], "free_speech"),
+        ([("not", 10, 0.3), ("correct", 40, 0.99)], "free_speech"),  # as in "incorrect"
         ([("right", 60, 0.99)], "free_speech"),  # it counts only alone
     ],
 )

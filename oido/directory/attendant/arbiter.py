@@ -34,6 +34,7 @@ _MOST_BESIDE_STEPS = 45  # of other speech, beside a phrase that counts only alo
 _AWAITED_ODDS, _MOST_ANSWER_WORDS = 4.5, 3
 _PLAIN_ANSWER_ODDS = 20.0  # and half of the answers are a bare yes or no, of hundreds of phrases
 _MOST_MANNER_WORDS, _CLEAR_RUN = 5, 0.8
+_LEAST_VETO, _CLOSE_COST = 0.2, 9.0
 _LOW = "low_confidence"
 _AGREEMENTS = answers.YES, answers.THANKS, *answers.PLACES
 _SHORT_ANSWERS = answers.YES, answers.NO, answers.THANKS
@@ -116,6 +117,12 @@ class ReplyArbiter(RouteArbiter):
             return None
         if (slots := self._replies.interpret([words]).slots).get("answer") not in _SHORT_ANSWERS:
             return None
+        rivals = (path for path in verdict.sentences if path.cost < verdict.path.cost + _CLOSE_COST)
+        meant = (self._replies.interpret([[w.spoken for w in path.words]]) for path in rivals)
+        if slots["answer"] != answers.NO and any(
+            m.slots.get("answer") == answers.NO for m in meant
+        ):
+            return None  # the question makes a no just as likely
         return replace(verdict, reason=None, decision=CONFIRM, rule=UNSURE, slots=slots)
 
     def _as_talk(self, verdict: Verdict) -> Verdict:
@@ -142,6 +149,7 @@ class ReplyArbiter(RouteArbiter):
         """An agreement holds only as far as there was no "not" anywhere beside it."""
         speech_steps = sum(word.end - word.start for word in verdict.path.words)
         denial = max((s.confidence for s in spots if s.label == ANSWER + answers.NO), default=0)
+        denial = 1.0 if denial >= _LEAST_VETO else denial  # a wrong yes is a wrong number
         likely: dict[str, Spot] = {}
         for spot in sorted(spots, key=lambda spot: spot.confidence):
             is_alone = speech_steps - (spot.end - spot.start) <= _MOST_BESIDE_STEPS

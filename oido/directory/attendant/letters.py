@@ -46,7 +46,7 @@ def spelt_with_examples(
     )
     code, plain = marked(code, cost=_ALPHABET_COST), marked(choice(bare), cost=_BARE_LETTER_COST)
     rest = repeat(choice([example, code, plain]))
-    first = sequence([optional(repeat(plain)), example])
+    first = sequence([optional(plain), example])  # a run of bare letters would outbid the surnames
     anywhere = sequence([choice([first, sequence([code, code])]), optional(rest)])
     return sequence([example, rest]), anywhere
 
