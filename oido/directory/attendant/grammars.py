@@ -30,6 +30,8 @@ from oido.languages import language
 # "Yes" must not be taken for Jess, nor the "no" of "no, Ana" for a refusal of Ana.
 _UNASKED_NAME_COST = 3.0
 _UNASKED_LETTERS_COST = 8.0
+# Loops fit any unclear letter, and would push the surnames' own letters out of the beam.
+_BESIDE_SURNAMES_COST = 15.0
 _MOST_SPOTTED_DEPARTMENTS = 100
 
 
@@ -99,11 +101,12 @@ class ConversationWriter:
             sequence([lead, asked]),
         ])  # fmt: skip
         surnames = self._replies.surnames.grammar(spelling, self._say)
+        loops = marked(choice([unasked, any_letters]), cost=_BESIDE_SURNAMES_COST)
         in_requests, in_answers = self._key_phrases(False), self._key_phrases(True)
         return [
             self._define(request, in_requests),
             self._define(answer, in_answers),
-            self._define(choice([asked, unasked, any_letters, surnames]), in_requests),
+            self._define(choice([asked, loops, surnames]), in_requests),
         ]
 
     def _listed_sounds(self) -> dict[Sound, Key]:

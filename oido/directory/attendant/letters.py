@@ -9,8 +9,9 @@ from oido.directory.requests import Say
 from oido.languages.tables import Letters
 
 LETTER = "letter"  # a role
-_BARE_LETTER_COST = 6.0  # so that the surnames' own letters win where there is no example
+_BARE_LETTER_COST = 14.0  # so that the surnames' own letters win where there is no example
 _ALPHABET_COST = 3.0
+_OTHER_EXAMPLE_COST = 20.0  # any two sounds would pass for "like" and a word
 
 
 def ways_to_say(letter: str, spelling: Letters) -> list[Term]:
@@ -38,7 +39,9 @@ def spelt_with_examples(
         words = _starting_with(letter, f"{spelling.examples} {spelling.alphabet}")
         bare.append(choice(map(say, ways_to_say(letter, spelling))))
         explained.append(sequence([bare[-1], as_in, choice(say(Term(w, FILLER)) for w in words)]))
-    example = choice([*explained, sequence([choice(bare), as_in, unknown])])
+    example = choice(
+        [*explained, sequence([choice(bare), marked(as_in, cost=_OTHER_EXAMPLE_COST), unknown])]
+    )
     code = choice(
         say(Term(letter, LETTER, text))
         for letter in ascii_lowercase
