@@ -2,7 +2,7 @@
 PYTHON ?= python3
 # A folder of real speech with train/ and dev/; see docs/training.md. Tests that need it skip without.
 CORPUS ?= $(OIDO_CORPUS)
-BENCHMARKS ?= cost live delay calls attendant surname_calls attended_calls sip two_languages switchboard bystanders console cluster learning enrolment soak
+BENCHMARKS ?= cost live delay calls attendant reception surname_calls attended_calls sip two_languages switchboard bystanders console cluster learning enrolment soak
 EXAMPLES ?= 1000
 ARCHES ?= $(sort $(shell dpkg --print-architecture) arm64)
 BIN := .venv/bin

@@ -12,7 +12,7 @@ from oido.daemon.calls.flows import answer
 from oido.daemon.task import Task
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ, resample
-from oido.events import Call, Event, Prompt
+from oido.events import Call, Event, Prompt, Speech
 
 FRAME_SAMPLES = RATE_HZ // 50
 FRAME_S = FRAME_SAMPLES / RATE_HZ
@@ -35,6 +35,7 @@ class Utterance:
 
 
 Reply = Utterance | str | None  # speech, keys, or nothing
+HANG_UP = "hang up"  # in place of keys
 
 
 def _mu_law_table() -> Floats:
@@ -81,8 +82,10 @@ def converse(
     echo: bool = False,
     barge_in_s: float | None = None,
     room: Floats | None = None,
+    barged_prompt: int = 1,
 ) -> Record:
-    """The caller answers half a second after each prompt, or over the greeting at `barge_in_s`.
+    """The caller answers half a second after each prompt, or at `barge_in_s` into the one
+    of that number, which is the greeting.
 
     The echo passes through `room`, an impulse response of unit energy, if one is given.
     """
@@ -104,12 +107,14 @@ def converse(
             if speech_end is not None and prompt and now >= speech_end:
                 record.reply_s.append((now - speech_end) / RATE_HZ)
                 speech_end = None
-        barges_in = barge_in_s is not None and prompts == 1
+        barges_in = barge_in_s is not None and prompts == barged_prompt
         if barges_in and speech_start is not None:
             record.stop_s = (sounded - speech_start) / RATE_HZ
         if prompt and now >= busy_until and (barges_in or now >= sounded + _REACTION_S * RATE_HZ):
             reply, prompt = reply_to(prompt), None
-            if isinstance(reply, str):
+            if reply is HANG_UP:
+                session.hang_up()
+            elif isinstance(reply, str):
                 for key in reply:
                     session.press(key)
             elif reply is not None:
@@ -129,6 +134,8 @@ def converse(
             if isinstance(event, Prompt):
                 prompt, sounded, prompts = event, now, prompts + 1
                 task.attendant.speaker.wait_until_idle()
+            elif isinstance(event, Speech) and now < busy_until:
+                prompt = None  # the caller had not finished, and has talked over it
         seen = len(record.events)
     record.call = next(event for event in record.events if isinstance(event, Call))
     return record

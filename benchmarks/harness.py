@@ -54,6 +54,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--only", nargs="+", metavar="TABLE", help="make only these tables")
     parser.add_argument("--models", type=Path, help="a folder to take en.oido and es.oido from")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="use every Nth caller")
+    parser.add_argument("--cases", type=Path, metavar="FOLDER", help="of a clinic's recorded calls")
     return parser.parse_args()
 
 
