@@ -125,6 +125,7 @@ def _read_line(process: _Process) -> str:
 
 def _reply_to(result: Result, switchboard: _Process) -> str:
     """The switchboard does not answer talk that is not meant for it."""
+    assert switchboard.stdout
     if result.accepted or select.select([switchboard.stdout], [], [], _REPLY_S)[0]:
         return f"Switchboard: {_read_line(switchboard)}"
     return "The switchboard stays silent."
