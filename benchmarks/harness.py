@@ -12,7 +12,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from shutil import copyfileobj
 from statistics import fmean
+from threading import Thread
 
 import numpy as np
 import psutil
@@ -173,9 +175,12 @@ def daemon(*options: object) -> Iterator[Daemon]:
         began = time.monotonic()
         with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
             assert process.stderr
+            # A pipe that nobody reads would fill with warnings, and stop the daemon.
+            log = Thread(target=copyfileobj, args=(process.stderr, sys.stderr.buffer), daemon=True)
             try:
                 greeting = next(line.decode() for line in process.stderr if b"listening" in line)
                 ready_s = time.monotonic() - began
+                log.start()
                 ports = {
                     name: int(port) for name, port in re.findall(r"(\w+) at [\d.]+:(\d+)", greeting)
                 }
@@ -185,6 +190,8 @@ def daemon(*options: object) -> Iterator[Daemon]:
                     )
             finally:
                 process.terminate()
+                if log.is_alive():
+                    log.join()
 
 
 def publish(name: str, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
