@@ -73,7 +73,7 @@ def test_training_resumes_to_the_same_model(toy, tmp_path, spawn):
 
 def test_a_trained_network_recognises_a_new_sentence(toy, tmp_path):
     pytest.importorskip("torch")
-    process = oido(*arguments(toy, tmp_path / "toy.oido"), "--network", 0.7)
+    process = oido(*arguments(toy, tmp_path / "toy.oido"), "--network", 0.35)
     assert process.returncode == 0, process.stderr
     model = load_model(tmp_path / "toy.oido")
     assert model.acoustics.kind == "network"

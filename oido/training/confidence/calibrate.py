@@ -20,6 +20,7 @@ from oido.training.progress import report, track
 
 _MOST_GRAMMARS, _GRAMMARS_PER_PART = 1400, 160
 _GRAMMARS_PER_PHRASE_LIST, _LEAST_PHRASE_TRIALS = 7, 1000
+_LEAST_VOCABULARY = 200  # a fit for key phrases on fewer words would not hold for others
 _MOST_PROCESSES = 8
 
 Part = Callable[[], list[Trial]]
@@ -37,7 +38,9 @@ def calibrate(candidates: Sequence[Candidate], backdrop: Backdrop) -> list[Phone
     """Return the models with one fit for all their sentences, and one for key phrases."""
     of_sentences: list[Part] = []
     of_phrases: list[Part] = []
+    vocabulary = {word for each in candidates for e in each.held_out for word in e.words}
     for model, examples, share, names in candidates:
+        spots_phrases = can_spot(model) and len(vocabulary) >= _LEAST_VOCABULARY
         total = min(_MOST_GRAMMARS * share, 3 * len(examples))
         count = max(1, round(total / _GRAMMARS_PER_PART))
         speech = model, of_many_voices(label(examples, model)), backdrop
@@ -47,7 +50,7 @@ def calibrate(candidates: Sequence[Candidate], backdrop: Backdrop) -> list[Phone
                 partial(run_trials, *speech, grammars, names, seed),
                 partial(run_number_trials, *speech, grammars // 2, 2 * count + seed),
             ]
-            lists = round(total / count / _GRAMMARS_PER_PHRASE_LIST) * can_spot(model)
+            lists = round(total / count / _GRAMMARS_PER_PHRASE_LIST) * spots_phrases
             of_phrases += [partial(run_phrase_trials, *speech, lists, count + seed)] * bool(lists)
     done = _run_all([*of_sentences, *of_phrases])
     trials = [trial for part in done[: len(of_sentences)] for trial in part]
