@@ -36,7 +36,7 @@ from oido.events import Call, Prompt
 
 _SHORT_PROMPTS = 'greeting = "Hello."\nconnecting = "{who}."\n'
 _LEAD_S, _TRAIL_S = 1.2, 1.6  # for the short greeting, and for the result
-_LISTENED_TO, _LANES, _AT_ONCE, _IN_A_ROW = 10, 14, 50, 2000
+_LISTENED_TO, _LANES, _AT_ONCE, _IN_A_ROW = 18, 14, 50, 2000
 _CROWD_S, _GREETING_S, _COMPARED_S = 30.0, 3.2, 2.0
 _GIVEN_UP_S = 15.0  # a call that has not ended by then has reached nobody
 _SILENCE = b"\xff"  # in mu-law

@@ -1,6 +1,7 @@
 """Real callers ask `oido serve --attendant` for 800 surnames, over AudioSocket and in real time."""
 
 import socket
+import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -16,7 +17,7 @@ from names import SURNAME_SETS
 from oido.daemon.calls.transports.audiosocket import AUDIO_HEADER, HANG_UP, NAME
 from oido.events import Call, Prompt
 
-_CALLS_AT_ONCE = 50
+_CALLS_AT_ONCE, _RINGS_APART_S = 25, 0.3
 _REACTION_FRAMES = 25
 _HISS = 3e-4
 _MOST_TURNS = 3
@@ -27,6 +28,7 @@ def call(port: int, name: uuid.UUID, clip: Clip, prompts: SimpleQueue[Prompt]) -
     chance = np.random.default_rng(name.int)
     reply_to = script(clip, chance, keys="")
     prompt, speech, quiet_frames = None, np.zeros(0, np.float32), 0
+    time.sleep(_RINGS_APART_S * name.int * (name.int <= _CALLS_AT_ONCE))
     with socket.create_connection(("127.0.0.1", port), 30) as line, line.makefile("rb") as wire:
         line.sendall(bytes([NAME, 0, 16]) + name.bytes)
         while (header := wire.read(3)) and header[0] != HANG_UP:
