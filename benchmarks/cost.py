@@ -36,6 +36,7 @@ FOUR_DIGITS = f"{_DIGIT} public <n> = <d> <d> <d> <d>;"
 _SURNAMES, _OF_SURNAMES = "en-surnames-1", "200 surnames, 16 kHz (real)"
 _RUNS = 3
 PAUSE_S = 0.6
+_PAUSE_AFTER_A_NAME_S = 2.0  # more may follow a name, so a short pause would join the requests
 
 
 def jsgf(folder: Path, rules: str) -> Path:
@@ -97,7 +98,8 @@ def cost_table(folder: Path) -> None:
         grammar = jsgf(folder, rules)
         own = arguments().dev / _SURNAMES / "staff.csv" if title == _OF_SURNAMES else grammar
         job = speech, rate_hz
-        runs = [(*ours(own, *job), *theirs(grammar, *job)) for _ in range(_RUNS)]
+        pause_s = PAUSE_S if own is grammar else _PAUSE_AFTER_A_NAME_S
+        runs = [(*ours(own, *job, pause_s), *theirs(grammar, *job)) for _ in range(_RUNS)]
         cpu_ms, megabytes, ready_s, their_ms, their_megabytes = map(median, zip(*runs, strict=True))
         rows.append(
             [
