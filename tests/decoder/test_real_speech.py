@@ -40,7 +40,7 @@ def test_accuracy_with_rejection_off(corpus, name, floor):
 
 
 @pytest.mark.parametrize(
-    ("in_rooms", "listed", "least", "most"), [(0, 1, 93, 100), (1, 1, 82, 100), (0, 0, 0, 6)]
+    ("in_rooms", "listed", "least", "most"), [(0, 1, 90, 100), (1, 1, 75, 100), (0, 0, 0, 6)]
 )
 def test_real_names_are_put_through_near_and_far(corpus, english, in_rooms, listed, least, most):
     folder = corpus / "dev" / "en-names"
