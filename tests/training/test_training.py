@@ -110,7 +110,7 @@ def test_calibration_recovers_true_probabilities():
     usual = Features(*[1.0] * len(Features._fields))
     features = [usual._replace(clarity=a, reading_cost=b) for a, b in values]
     outcomes = zip(features, chance.random(6000) < truth, strict=True)
-    calibration = fit_calibration([Trial(*outcome, None, "") for outcome in outcomes])
+    calibration = fit_calibration([Trial(*outcome, None) for outcome in outcomes])
     assert np.mean(np.abs(np.array([*map(calibration.probability, features)]) - truth)) < 0.03
 
 

@@ -44,14 +44,14 @@ def calibrate(candidates: Sequence[Candidate], backdrop: Backdrop) -> list[Phone
         total = min(_MOST_GRAMMARS * share, 3 * len(examples))
         count = max(1, round(total / _GRAMMARS_PER_PART))
         speech = model, of_many_voices(label(examples, model)), backdrop
+        grammars, lists = round(total / count), round(total / count / _GRAMMARS_PER_PHRASE_LIST)
         for seed in range(1, 1 + count):
-            grammars = round(total / count)
             of_sentences += [
                 partial(run_trials, *speech, grammars, names, seed),
                 partial(run_number_trials, *speech, grammars // 2, 2 * count + seed),
             ]
-            lists = round(total / count / _GRAMMARS_PER_PHRASE_LIST) * spots_phrases
-            of_phrases += [partial(run_phrase_trials, *speech, lists, count + seed)] * bool(lists)
+            if spots_phrases and lists:
+                of_phrases.append(partial(run_phrase_trials, *speech, lists, count + seed))
     done = _run_all([*of_sentences, *of_phrases])
     trials = [trial for part in done[: len(of_sentences)] for trial in part]
     spots = [trial for part in done[len(of_sentences) :] for trial in part]

@@ -96,5 +96,5 @@ def _try_caller(trials: TrialRunner, phrases: KeyPhrases, caller: runner.Phrase 
             run.rpartition(" ")[0] == sounds and run[-1] in "SZs" for run in runs
         )
         if not is_plural and not (sounds in runs and words in seen):
-            trials.trials.append(Trial(features, sounds in runs, None, "key phrases"))
+            trials.trials.append(Trial(features, sounds in runs, None))
         seen.add(words)

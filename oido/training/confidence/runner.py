@@ -33,7 +33,6 @@ class Trial(NamedTuple):
     features: Features
     is_right: bool
     rule: str | None  # that kept it from being accepted, however likely it was
-    kind: str
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,6 @@ class TrialRunner:
 
     def __init__(self, model: PhoneModel, backdrop: Backdrop, variety: int, seed: int) -> None:
         self.trials: list[Trial] = []
-        self.kind = ""  # of the trials to come
         self.chance = np.random.default_rng(seed)
         self._recorder = _Recorder()
         self.model = replace(model, calibration=self._recorder)
@@ -85,7 +83,7 @@ class TrialRunner:
         events = recognizer.feed(samples) + recognizer.finish()
         results = [event for event in events if isinstance(event, Result) and event.confidence]
         self.trials += (
-            Trial(features, is_right(result), result.rule, self.kind)
+            Trial(features, is_right(result), result.rule)
             for features, result in zip(self._recorder.shown, results, strict=True)
         )
         self._recorder.shown.clear()

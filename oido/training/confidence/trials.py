@@ -46,7 +46,6 @@ def run_trials(
     kinds, chances = [*weights], np.array([*weights.values()]) / sum(weights.values())
     for _ in range(grammars):
         run_round = kinds[runner.chance.choice(len(kinds), p=chances)]
-        runner.kind = run_round.__name__.removeprefix("of_")
         run_round()
     return runner.trials
 
@@ -56,7 +55,7 @@ def run_number_trials(
 ) -> list[Trial]:
     """Callers who say a number when asked for one, as most do. `run_trials` is mostly the rest."""
     runner = TrialRunner(model, backdrop, 1 + grammars // 25, seed)
-    rounds, runner.kind = _Rounds(runner, held_out), "answers_in_digits"
+    rounds = _Rounds(runner, held_out)
     for _ in range(grammars if rounds.digit_runs else 0):
         rounds.of_answers_in_digits()
     return runner.trials
