@@ -15,7 +15,7 @@ from oido.clients.control import Control
 from oido.clients.subscriber import Subscriber
 from oido.errors import AudioError, EndpointError, GrammarError, HungUp, OidoError
 from oido.events import Result, Ring, event_from_map
-from oido.files.text import read_text
+from oido.files.text import read_bytes, read_text
 from oido.keys import Keys
 from oido.wire import connect, default_endpoint, pack, unpack
 
@@ -49,7 +49,7 @@ class HeldCall:
 
     def play(self, path: str | os.PathLike[str], text: str | None = None) -> None:
         """Play an audio file of up to 30 s. `text` is for its `prompt` event."""
-        self._request("play", audio=_content_of(path), text=text)
+        self._request("play", audio=read_bytes(Path(path), _MOST_BYTES, AudioError), text=text)
 
     def ask(
         self,
@@ -77,7 +77,7 @@ class HeldCall:
             "check": check,
             **waits,
         }
-        options["audio"] = audio and _content_of(audio)
+        options["audio"] = audio and read_bytes(Path(audio), _MOST_BYTES, AudioError)
         options["keys"] = keys and {str(digits): sentence for digits, sentence in keys.items()}
         content = self._request("ask", text=text, grammar=grammar, **options)["result"]
         result = event_from_map(Result.topic, content) if content else None
@@ -206,14 +206,3 @@ class _Answerer:
         self._complaint = cause
         for call in self._calls.values():
             call._is_over = True
-
-
-def _content_of(path: str | os.PathLike[str]) -> bytes:
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-    except OSError as cause:
-        raise AudioError(f"{path}: {cause.strerror}") from None
-    if len(content) > _MOST_BYTES:
-        raise AudioError(f"{path}: past the limit of {_MOST_BYTES:,} bytes")
-    return content
