@@ -27,16 +27,17 @@ cdef struct Column:  # the active states of one step
     int *counts
     Token *tokens  # `width` for each state, cheapest first
 
-cdef struct Slot:  # of a hash table from states to their rows; it is free unless of this era
-    unsigned era
-    int state, row
+cdef struct Exits:  # of one state: where each kind of its arcs starts; a node's cheapest first
+    int emitting, to_nodes
 
 
 cdef class PackedGraph:
-    cdef const int[::1] emissions, places, first_arcs, outputs, keys
+    cdef const int[::1] emissions, places, outputs, keys
+    cdef const Exits[::1] exits
     cdef const float[::1] final_costs
     cdef const Arc[::1] arcs
     cdef int emission_count
+    cdef int[::1] rows
 
 
 @cython.final
@@ -51,28 +52,21 @@ cdef class Search:
 
     # The rest is private.
     cdef PackedGraph graph
-    cdef float beam, agreement_cost, stale_beam
+    cdef float beam, entry_beam, token_beam, agreement_cost, stale_beam
     cdef int stale_steps, max_active, width
     cdef Column now, next
-    cdef Slot *index  # of `next`
-    cdef int index_size
-    cdef unsigned era
     cdef Record *records
     cdef int record_count, record_capacity
     cdef Token best
     cdef int best_state, best_place
     cdef float place_costs[PLACES]
     cdef float emit(self, const float *costs) except? -1
-    cdef float leave(self, int row, int state, float owed, const float *costs,
-                     float limit) except? -1
+    cdef int borrow(self, float limit) except -1
+    cdef float leave(self, int row, const float *costs, float limit, float closer) except? -1
     cdef Token moved(self, Token token, float cost, int word) noexcept
     cdef float prune(self, float limit) except? -1
     cdef int end_words(self, float limit) except -1
-    cdef int offer(self, int state, Token token) except -1
-    cdef int add_row(self, int state) except -1
-    cdef Slot *slot_of(self, int state) noexcept
-    cdef void clear_index(self) noexcept
-    cdef int grow_index(self) except -1
+    cdef int offer(self, Column *column, int state, Token token) except -1
     cdef void finish_step(self) noexcept
     cdef bint will_say(self, Token token, int record) noexcept
     cdef bint best_lingers(self) noexcept

@@ -15,7 +15,6 @@ from oido.decoder.lexicon.terms import FILLER, UNKNOWN
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.math cimport INFINITY
-from libc.string cimport memcpy, memset
 
 cdef int ANY_SOUND = phones.ANY_SOUND
 cdef int SETTLED_STEPS = 3  # after which the time of a word's end seldom moves
@@ -37,10 +36,13 @@ cdef int reserve_rows(Column *column, int capacity, int width) except -1:
 
 
 cdef inline void move_row(Column *column, int row, int to, int width) noexcept:
+    cdef int rank = 1
     if to != row:
         column.states[to], column.counts[to] = column.states[row], column.counts[row]
-        memcpy(&column.tokens[to * width], &column.tokens[row * width],
-               column.counts[row] * sizeof(Token))
+        column.tokens[to * width] = column.tokens[row * width]
+        while rank < column.counts[to]:
+            column.tokens[to * width + rank] = column.tokens[row * width + rank]
+            rank += 1
 
 
 cdef inline float cost_of(const float *costs, int emission) noexcept:
@@ -52,18 +54,29 @@ cdef inline uint64_t extended(uint64_t text, uint64_t word) noexcept:
 
 
 cdef class PackedGraph:
-    """A `StateGraph` laid out for the search. It is only ever read, so threads may share it."""
+    """A `StateGraph` laid out for the search. Threads may share it.
+
+    Only `rows` is written to: each state's row in the column that is being filled. Any search may
+    have left its own there, so an entry counts only if that row holds the state. A search fills
+    a column without letting go of the interpreter's lock.
+    """
 
     def __init__(self, graph):
         self.emissions, self.places = graph.emissions, graph.places
         self.final_costs = graph.final_costs
         states = len(graph.emissions)
-        arcs = np.empty(len(graph.targets), "i4, i4, i4, f4")
         # NumPy refuses a target that does not exist, so the loops below need not.
-        arcs["f0"], arcs["f1"] = graph.targets, graph.emissions[graph.targets.astype("u4")]
-        arcs["f2"], arcs["f3"] = graph.words, graph.costs
+        emissions = graph.emissions[graph.targets.astype("u4")]
+        kinds = 2 * graph.sources + (emissions < 0)
+        starts_word = (graph.emissions[graph.sources] < 0) & (graph.places[graph.targets] == IN_WORD)
+        order = np.lexsort((np.where(starts_word, graph.costs, -np.inf), kinds))
+        arcs = np.empty(len(order), "i4, i4, i4, f4")
+        arcs["f0"], arcs["f1"] = graph.targets[order], emissions[order]
+        arcs["f2"], arcs["f3"] = graph.words[order], graph.costs[order]
         self.arcs = arcs
-        self.first_arcs = np.searchsorted(graph.sources, np.arange(states + 1)).astype(np.int32)
+        firsts = np.searchsorted(kinds[order], np.arange(2 * states + 2))
+        self.exits = firsts.astype(np.int32).view("i4, i4")
+        self.rows = np.zeros(states, np.int32)
         self.emission_count = graph.emissions[graph.emissions != ANY_SOUND].max() + 1
         numbers = {"": 0}
         self.outputs = np.array(
@@ -77,7 +90,7 @@ cdef class PackedGraph:
         )
 
     def __reduce__(self):
-        views = [self.emissions, self.places, self.first_arcs, self.outputs, self.keys,
+        views = [self.emissions, self.places, self.exits, self.outputs, self.keys,
                  self.final_costs, self.arcs]
         return _unpacked, (self.emission_count, *[view.base for view in views])
 
@@ -85,8 +98,9 @@ cdef class PackedGraph:
 def _unpacked(int emission_count, *arrays):
     cdef PackedGraph graph = PackedGraph.__new__(PackedGraph)
     graph.emission_count = emission_count
-    (graph.emissions, graph.places, graph.first_arcs, graph.outputs, graph.keys,
+    (graph.emissions, graph.places, graph.exits, graph.outputs, graph.keys,
      graph.final_costs, graph.arcs) = arrays
+    graph.rows = np.zeros(graph.emissions.shape[0], np.int32)
     return graph
 
 
@@ -96,15 +110,15 @@ cdef class Search:
 
     def __init__(self, PackedGraph graph not None, options):
         self.graph, self.beam = graph, options.beam
+        self.entry_beam, self.token_beam = options.entry_beam, options.token_beam
         self.max_active, self.width = options.max_active_states, options.tokens_per_state
         self.agreement_cost = options.agreement_cost
         self.stale_beam, self.stale_steps = options.stale_beam, options.stale_steps
-        if self.width < 1 or self.max_active < 1 or not self.beam > 0:
-            raise ValueError("the beam, the cap and the number of tokens must be positive")
+        if not (min(self.width, self.max_active) > 0 and self.beam > 0 and self.entry_beam > 0):
+            raise ValueError("the beams, the cap and the number of tokens must be positive")
         self.emission_count = graph.emission_count
-        self.grow_index()
         self.add_record(Record(0, 0, -1, 0, 0, 0))
-        self.offer(0, Token(0, 0, 0, -1, 0))
+        self.offer(&self.next, 0, Token(0, 0, 0, -1, 0))
         self.finish_step()
 
     def __dealloc__(self):
@@ -116,7 +130,6 @@ cdef class Search:
             PyMem_Free(column.counts)
             PyMem_Free(column.tokens)
         PyMem_Free(self.records)
-        PyMem_Free(self.index)
 
     @property
     def active_states(self):
@@ -193,13 +206,13 @@ cdef class Search:
         return words
 
     cdef bint finishes_within(self, int state, int states) noexcept:
-        cdef const Arc *arc
-        cdef int index
-        for index in range(self.graph.first_arcs[state], self.graph.first_arcs[state + 1]):
-            arc = &self.graph.arcs[index]
-            if arc.emission < 0:
-                return self.graph.places[arc.target] == FINISHED
-            if states and arc.target != state and self.finishes_within(arc.target, states - 1):
+        cdef Exits exits = self.graph.exits[state]
+        cdef int index, target
+        if exits.to_nodes < self.graph.exits[state + 1].emitting:
+            return self.graph.places[self.graph.arcs[exits.to_nodes].target] == FINISHED
+        for index in range(exits.emitting, exits.to_nodes if states else 0):
+            target = self.graph.arcs[index].target
+            if target != state and self.finishes_within(target, states - 1):
                 return True
         return False
 
@@ -225,43 +238,60 @@ cdef class Search:
 
     cdef float emit(self, const float *costs) except? -1:
         """Move every token into the emitting states after it; return the beam's limit."""
-        cdef float limit = INFINITY, added
+        cdef float closer = self.beam - self.entry_beam if self.entry_beam < self.beam < INFINITY else 0
+        cdef float limit = INFINITY
+        cdef Exits exits = self.graph.exits[self.best_state]
         cdef int row, index
         cdef const Arc *arc
         # Where the best token can go gives a tight limit before anything is stored.
-        for index in range(self.graph.first_arcs[self.best_state],
-                           self.graph.first_arcs[self.best_state + 1]):
+        for index in range(exits.emitting, exits.to_nodes):
             arc = &self.graph.arcs[index]
-            if arc.emission >= 0:
-                added = arc.cost + cost_of(costs, arc.emission)
-                limit = min(limit, self.best.cost + added + self.beam)
+            limit = min(limit, self.best.cost + (arc.cost + cost_of(costs, arc.emission)) + self.beam)
+        self.borrow(limit)
         for row in range(self.now.size):
-            limit = self.leave(row, self.now.states[row], 0, costs, limit)
+            limit = self.leave(row, costs, limit, closer)
         return limit
 
-    cdef float leave(self, int row, int state, float owed, const float *costs,
-                     float limit) except? -1:
-        """Take a row's tokens along the arcs of `state`: its own, or one that it borrows from."""
-        cdef const Token *tokens = &self.now.tokens[row * self.width]
-        cdef bint borrows = state == self.now.states[row] and self.graph.emissions[state] < 0
+    cdef int borrow(self, float limit) except -1:
+        """Gather tokens at the nodes whose arcs theirs borrow, so that each is walked only once."""
+        cdef int row, index, rank, state, rows = self.now.size
         cdef const Arc *arc
-        cdef float added
-        cdef int index, rank
         cdef Token token
-        for index in range(self.graph.first_arcs[state], self.graph.first_arcs[state + 1]):
-            arc = &self.graph.arcs[index]
-            if arc.emission < 0:
-                if borrows and arc.target != state and tokens[0].cost + arc.cost <= limit:
-                    limit = self.leave(row, arc.target, arc.cost, costs, limit)
+        for row in range(rows):
+            state = self.now.states[row]
+            if self.graph.emissions[state] >= 0:
                 continue
-            added = owed + arc.cost + cost_of(costs, arc.emission)
-            for rank in range(self.now.counts[row]):
-                if tokens[rank].cost + added > limit:
+            for index in range(self.graph.exits[state].to_nodes, self.graph.exits[state + 1].emitting):
+                arc = &self.graph.arcs[index]
+                for rank in range(self.now.counts[row] if arc.target != state else 0):
+                    token = self.moved(self.now.tokens[row * self.width + rank], arc.cost, -1)
+                    if token.cost > limit or not self.offer(&self.now, arc.target, token):
+                        break
+        return 0
+
+    cdef float leave(self, int row, const float *costs, float limit, float closer) except? -1:
+        """Take a row's tokens along its state's arcs. To start a word, the first must be `closer`."""
+        cdef const Token *tokens = &self.now.tokens[row * self.width]
+        cdef int state = self.now.states[row], count = self.now.counts[row], rank
+        cdef bint is_node = self.graph.emissions[state] < 0
+        cdef const Arc *arc = &self.graph.arcs[0] + self.graph.exits[state].emitting
+        cdef const Arc *end = &self.graph.arcs[0] + self.graph.exits[state].to_nodes
+        cdef float added, most, first = tokens.cost
+        cdef Token token
+        while arc < end:
+            most = limit
+            if is_node and self.graph.places[arc.target] == IN_WORD:
+                most -= closer
+                if first + arc.cost > most:
                     break
-                token = self.moved(tokens[rank], added, arc.word)
-                if not self.offer(arc.target, token):
-                    break
-                limit = min(limit, token.cost + self.beam)
+            added = arc.cost + cost_of(costs, arc.emission)
+            if first + added <= most:
+                limit = min(limit, first + added + self.beam)
+                for rank in range(count):
+                    token = self.moved(tokens[rank], added, arc.word)
+                    if token.cost > limit or not self.offer(&self.next, arc.target, token):
+                        break
+            arc += 1
         return limit
 
     cdef Token moved(self, Token token, float cost, int word) noexcept:
@@ -275,7 +305,7 @@ cdef class Search:
         cdef Column *column = &self.next
         cdef int row, kept = 0, ties = column.size, width = self.width
         cdef float[::1] leaders
-        cdef float state_limit = limit
+        cdef float state_limit = limit, token_limit
         if column.size > self.max_active:
             leading = np.empty(column.size, np.float32)
             leaders = leading
@@ -286,7 +316,6 @@ cdef class Search:
             ties = self.max_active
             for row in range(self.max_active):
                 ties -= leaders[row] < state_limit
-        self.clear_index()
         for row in range(column.size):
             if column.tokens[row * width].cost == state_limit:
                 ties -= 1
@@ -294,7 +323,10 @@ cdef class Search:
                     continue
             if column.tokens[row * width].cost > state_limit:
                 continue
-            while column.tokens[row * width + column.counts[row] - 1].cost > limit:
+            token_limit = limit
+            if column.counts[row] > 1 and self.graph.places[column.states[row]] == IN_WORD:
+                token_limit = min(limit, column.tokens[row * width].cost + self.token_beam)
+            while column.tokens[row * width + column.counts[row] - 1].cost > token_limit:
                 column.counts[row] -= 1
             move_row(column, row, kept, width)
             kept += 1
@@ -308,10 +340,8 @@ cdef class Search:
         cdef Token token
         for row in range(emitting):
             state = self.next.states[row]
-            for index in range(self.graph.first_arcs[state], self.graph.first_arcs[state + 1]):
+            for index in range(self.graph.exits[state].to_nodes, self.graph.exits[state + 1].emitting):
                 arc = &self.graph.arcs[index]
-                if arc.emission >= 0:
-                    continue
                 for rank in range(self.next.counts[row]):
                     token = self.moved(self.next.tokens[row * self.width + rank], arc.cost,
                                        arc.word)
@@ -320,16 +350,22 @@ cdef class Search:
                     if token.word >= 0:
                         token.record = self.record_word(token)
                     token.word, token.start = -1, self.steps + 1
-                    if not self.offer(arc.target, token):
+                    if not self.offer(&self.next, arc.target, token):
                         break
         return 0
 
-    cdef int offer(self, int state, Token token) except -1:
-        """Put a token in the next column. Return 0 if any dearer one would be refused too."""
-        cdef Slot *slot = self.slot_of(state)
-        cdef int row = slot.row if slot.era == self.era else self.add_row(state), count, place
-        cdef Token *tokens = &self.next.tokens[row * self.width]
-        count = self.next.counts[row]
+    cdef inline int offer(self, Column *column, int state, Token token) except -1:
+        """Put a token in a column. Return 0 if any dearer one would be refused too."""
+        cdef int row = self.graph.rows[state], count, place
+        if row >= column.size or column.states[row] != state:
+            if column.size == column.capacity:
+                reserve_rows(column, column.capacity + column.capacity // 4 + 64, self.width)
+            row = self.graph.rows[state] = column.size
+            column.states[row], column.counts[row], column.tokens[row * self.width] = state, 1, token
+            column.size += 1
+            return 1
+        cdef Token *tokens = &column.tokens[row * self.width]
+        count = column.counts[row]
         if count == self.width and token.cost >= tokens[count - 1].cost:
             return 0
         for place in range(count):
@@ -339,42 +375,12 @@ cdef class Search:
                 break
         else:
             place = min(count, self.width - 1)
-            self.next.counts[row] = place + 1
+            column.counts[row] = place + 1
         while place and tokens[place - 1].cost > token.cost:
             tokens[place] = tokens[place - 1]
             place -= 1
         tokens[place] = token
         return 1
-
-    cdef int add_row(self, int state) except -1:
-        cdef Column *column = &self.next
-        if column.size == column.capacity:
-            reserve_rows(column, column.capacity + column.capacity // 4 + 64, self.width)
-        if column.size >= self.index_size // 2:
-            self.grow_index()
-        column.states[column.size], column.counts[column.size] = state, 0
-        self.slot_of(state)[0] = Slot(self.era, state, column.size)
-        column.size += 1
-        return column.size - 1
-
-    cdef Slot *slot_of(self, int state) noexcept:
-        """The state's slot in the index, or the free one that it would take."""
-        cdef unsigned at = <unsigned>state * 0x9E3779B1U >> 10 & (self.index_size - 1)
-        while self.index[at].era == self.era and self.index[at].state != state:
-            at = (at + 1) & (self.index_size - 1)
-        return &self.index[at]
-
-    cdef void clear_index(self) noexcept:
-        self.era += 1
-
-    cdef int grow_index(self) except -1:
-        cdef int row, size = max(256, 2 * self.index_size)
-        self.index = <Slot *>resized(self.index, size * sizeof(Slot))
-        self.index_size, self.era = size, 1
-        memset(self.index, 0, size * sizeof(Slot))
-        for row in range(self.next.size):
-            self.slot_of(self.next.states[row])[0] = Slot(self.era, self.next.states[row], row)
-        return 0
 
     cdef void finish_step(self) noexcept:
         """Make the next column the present one, and note its best token and agreed words."""
@@ -383,7 +389,6 @@ cdef class Search:
         cdef Token token
         self.now, self.next = self.next, self.now
         self.next.size = 0
-        self.clear_index()
         self.best.cost = INFINITY
         for place in range(PLACES):
             self.place_costs[place] = INFINITY

@@ -8,6 +8,7 @@ class Scan:
         background: Search,
         phrases: PhraseChains,
         beam: float,
+        entry_beam: float,
         most_cost: float,
         hold_steps: int,
     ) -> None: ...

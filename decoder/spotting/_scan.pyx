@@ -4,16 +4,21 @@
 
 import numpy as np
 
+cimport cython
 from libc.math cimport INFINITY
 
 from oido.decoder.search._search cimport FINISHED, MAY_LENGTHEN, Search
+
+cdef object TOKEN = np.dtype("f4, i4, i4")
 
 
 cdef struct Token:
     float cost  # over the background's best hypothesis
     int start  # step
+    int state
 
 
+@cython.final
 cdef class Scan:
     """A phrase may start wherever the background is between words, at the background's cost.
 
@@ -21,34 +26,33 @@ cdef class Scan:
     """
 
     cdef Search background
-    cdef const int[::1] first_states, first_arcs, emissions, sources, targets
+    cdef const int[::1] owners, emissions, entries, first_arcs, targets
     cdef const float[::1] entry_costs, exit_costs, arc_costs
-    cdef Token[::1] tokens, moved, held
+    cdef Token[::1] live, moved, held
+    cdef int live_count, moved_count
+    cdef unsigned[::1] places  # of the states in `moved`; one counts only if its state is there
     cdef int[::1] held_ends  # 0 if none is held
-    cdef unsigned char[::1] is_alive
-    cdef float beam, most_cost
+    cdef float beam, entry_beam, most_cost
     cdef int hold_steps, emission_count
 
-    def __init__(self, Search background not None, phrases, float beam, float most_cost,
-                 int hold_steps):
-        """`phrases` are `KeyPhrases`. An end dearer than `most_cost` is passed over."""
-        self.background, self.beam, self.most_cost = background, beam, most_cost
-        self.hold_steps = hold_steps
-        self.first_states, self.first_arcs = phrases.first_states, phrases.first_arcs
-        (self.emissions, self.entry_costs, self.exit_costs, self.sources, self.targets,
-         self.arc_costs) = phrases.arrays
-        self.emission_count = max(np.max(self.emissions) + 1, background.emission_count)
-        count, states = len(phrases.first_states) - 1, np.diff(phrases.first_states)
-        token = np.array((INFINITY, 0), "f4, i4")
-        self.tokens, self.moved = np.full(states.sum(), token), np.full(states.max(), token)
-        self.held, self.held_ends = np.full(count, token), np.zeros(count, np.int32)
-        self.is_alive = np.zeros(count, np.uint8)
+    def __init__(self, Search background not None, phrases, float beam, float entry_beam,
+                 float most_cost, int hold_steps):
+        """`phrases` are `PhraseChains`. An end dearer than `most_cost` is passed over."""
+        self.background, self.beam, self.entry_beam = background, beam, entry_beam
+        self.most_cost, self.hold_steps = most_cost, hold_steps
+        (self.owners, self.emissions, self.entries, self.first_arcs, self.targets,
+         self.entry_costs, self.exit_costs, self.arc_costs) = phrases.arrays
+        self.emission_count = max(phrases.emission_count, background.emission_count)
+        count, states = len(phrases.words), self.owners.shape[0]
+        self.live, self.moved = np.empty((2, states), TOKEN)
+        self.places = np.zeros(states, np.uint32)
+        self.held, self.held_ends = np.empty(count, TOKEN), np.zeros(count, np.int32)
 
     def run(self, const float[:, ::1] costs):
         """Return (phrase, first step, step after its last, cost) for each end whose hold is over."""
         cdef Search background = self.background
         cdef Py_ssize_t row, phrase
-        cdef float entry, before, added
+        cdef float entry, before
         cdef int place
         if costs.shape[1] < self.emission_count:
             raise ValueError("the phrases have more emissions than there are costs")
@@ -58,9 +62,8 @@ cdef class Scan:
             for place in range(MAY_LENGTHEN, FINISHED + 1):
                 entry = min(entry, background.lag_of(place))
             background.step(&costs[row, 0])
-            added = background.best.cost - before
+            self.advance(&costs[row, 0], entry, background.best.cost - before)
             for phrase in range(self.held.shape[0]):
-                self.advance(phrase, &costs[row, 0], entry, added)
                 if 0 < self.held_ends[phrase] <= background.steps - self.hold_steps:
                     found.append(self.release(phrase))
         return found
@@ -73,9 +76,9 @@ cdef class Scan:
         """Return the first step of any phrase that is held, or that fits as far as it has got."""
         cdef int earliest = self.background.steps
         cdef Py_ssize_t n
-        for n in range(self.tokens.shape[0]):
-            if self.tokens[n].cost < self.most_cost:
-                earliest = min(earliest, self.tokens[n].start)
+        for n in range(self.live_count):
+            if self.live[n].cost < self.most_cost:
+                earliest = min(earliest, self.live[n].start)
         for n in range(self.held.shape[0]):
             if self.held_ends[n]:
                 earliest = min(earliest, self.held[n].start)
@@ -83,33 +86,40 @@ cdef class Scan:
 
     cdef tuple release(self, Py_ssize_t phrase):
         found = phrase, self.held[phrase].start, self.held_ends[phrase], self.held[phrase].cost
-        self.held[phrase].cost, self.held_ends[phrase] = INFINITY, 0
+        self.held_ends[phrase] = 0
         return found
 
-    cdef void advance(self, Py_ssize_t phrase, const float *costs, float entry,
-                      float added) noexcept:
-        cdef int first = self.first_states[phrase], count = self.first_states[phrase + 1] - first
-        cdef int state, arc, step = self.background.steps
-        cdef Token *tokens = &self.tokens[first]
-        cdef Token *moved = &self.moved[0]
+    cdef void advance(self, const float *costs, float entry, float added) noexcept:
+        """Take one step, which has `added` so much to the background's cost."""
+        cdef int n, arc, state, phrase, step = self.background.steps
+        cdef Token token
         cdef float cost
-        cdef bint is_alive = False
-        for state in range(count):
-            moved[state] = Token(entry + self.entry_costs[first + state], step - 1)
-        if self.is_alive[phrase]:
-            for arc in range(self.first_arcs[phrase], self.first_arcs[phrase + 1]):
-                cost = tokens[self.sources[arc]].cost + self.arc_costs[arc]
-                if cost < moved[self.targets[arc]].cost:
-                    moved[self.targets[arc]] = Token(cost, tokens[self.sources[arc]].start)
-        for state in range(count):
-            tokens[state].cost = INFINITY
-            if moved[state].cost == INFINITY:
-                continue
-            cost = moved[state].cost + costs[self.emissions[first + state]] - added
-            if cost >= self.beam:
-                continue
-            tokens[state], is_alive = Token(cost, moved[state].start), True
-            cost += self.exit_costs[first + state]
-            if cost < min(self.most_cost, self.held[phrase].cost):
-                self.held[phrase], self.held_ends[phrase] = Token(cost, moved[state].start), step
-        self.is_alive[phrase] = is_alive
+        self.moved_count = 0
+        for n in range(self.entries.shape[0]):
+            state = self.entries[n]
+            cost = entry + self.entry_costs[state] + costs[self.emissions[state]] - added
+            if cost < self.entry_beam:
+                self.offer(Token(cost, step - 1, state))
+        for n in range(self.live_count):
+            token = self.live[n]
+            for arc in range(self.first_arcs[token.state], self.first_arcs[token.state + 1]):
+                state = self.targets[arc]
+                cost = token.cost + self.arc_costs[arc] + costs[self.emissions[state]] - added
+                if cost < self.beam:
+                    self.offer(Token(cost, token.start, state))
+        self.live_count = self.moved_count
+        for n in range(self.live_count):
+            token = self.live[n] = self.moved[n]
+            token.cost += self.exit_costs[token.state]
+            if token.cost < self.most_cost:
+                phrase = self.owners[token.state]
+                if not self.held_ends[phrase] or token.cost < self.held[phrase].cost:
+                    self.held[phrase], self.held_ends[phrase] = token, step
+
+    cdef inline void offer(self, Token token) noexcept:
+        cdef unsigned place = self.places[token.state]
+        if place >= <unsigned>self.moved_count or self.moved[place].state != token.state:
+            self.places[token.state], self.moved[self.moved_count] = self.moved_count, token
+            self.moved_count += 1
+        elif token.cost < self.moved[place].cost:
+            self.moved[place] = token

@@ -15,10 +15,6 @@ from oido.decoder.spotting.background import background_graph
 from oido.errors import GrammarError
 
 MOST_PHRASES, MOST_PHRASE_WORDS = 2000, 12
-_HMM_ARRAYS = {
-    "emissions": "i4", "entry_costs": "f4", "exit_costs": "f4",
-    "sources": "i4", "targets": "i4", "arc_costs": "f4",
-}  # fmt: skip
 
 
 class Phrase(NamedTuple):
@@ -70,13 +66,23 @@ class PhraseChains:
             Chain([[s.units for s in word] for word in phrase], model.pauses(), edges=False).hmm
             for phrase in words
         ]
-        self.background = background_graph(model)
-        self.first_states = np.cumsum([0, *(len(hmm.emissions) for hmm in hmms)], dtype=np.int32)
-        self.first_arcs = np.cumsum([0, *(len(hmm.sources) for hmm in hmms)], dtype=np.int32)
-        self.arrays = [
-            np.concatenate([getattr(hmm, name) for hmm in hmms]).astype(kind)
-            for name, kind in _HMM_ARRAYS.items()
-        ]
+        sizes = [len(hmm.emissions) for hmm in hmms]
+        shifts = np.repeat(np.cumsum(sizes) - sizes, [len(hmm.sources) for hmm in hmms])
+
+        def joined(name: str) -> np.ndarray:
+            return np.concatenate([getattr(hmm, name) for hmm in hmms])
+
+        order = np.argsort(sources := joined("sources") + shifts, kind="stable")
+        numbers = (
+            np.repeat(range(len(hmms)), sizes),
+            emissions := joined("emissions"),
+            np.flatnonzero(np.isfinite(entry_costs := joined("entry_costs"))),
+            np.searchsorted(sources[order], np.arange(len(emissions) + 1)),
+            (joined("targets") + shifts)[order],
+        )
+        costs = entry_costs, joined("exit_costs"), joined("arc_costs")[order]
+        self.arrays = [*map(np.int32, numbers), *map(np.float32, costs)]
+        self.emission_count = int(emissions.max()) + 1
 
 
 class KeyPhrases(PhraseChains):
@@ -109,6 +115,7 @@ class KeyPhrases(PhraseChains):
         self.variants = {term: [s for s in said[term] if s.units] for term in said}
         if unknown := sorted(term.text[:100] for term in said if not self.variants[term]):
             raise GrammarError(f"{source}: {model.explain_unknown(', '.join(unknown[:100]))}")
+        self.background = background_graph(model)
         super().__init__([[self.variants[term] for term in terms] for terms in words], model)
 
 

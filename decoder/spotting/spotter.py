@@ -12,7 +12,7 @@ from oido.decoder.spotting.phrases import KeyPhrases, PhraseChains, Spot
 from oido.dsp.arrays import Floats
 
 # In costs over the background's best hypothesis.
-_BEAM, _MOST_COST = 45.0, 18.0
+_BEAM, _ENTRY_BEAM, _MOST_COST = 45.0, 30.0, 18.0
 HOLD_STEPS = 10  # after a phrase's end, in case it ends better later
 _LEAST_CONFIDENCE = 0.05
 _SHARED_STEPS = 4  # neighbours may overlap by so much, and both have been said
@@ -23,9 +23,8 @@ class _Candidate(NamedTuple):
     spot: Spot
 
 
-def scan_for(chains: PhraseChains, background: Search | None = None) -> Scan:
-    background = background or background_search(chains.background)
-    return Scan(background, chains, _BEAM, _MOST_COST, HOLD_STEPS)
+def scan_for(chains: PhraseChains, background: Search) -> Scan:
+    return Scan(background, chains, _BEAM, _ENTRY_BEAM, _MOST_COST, HOLD_STEPS)
 
 
 class Spotter:

@@ -15,18 +15,14 @@ from oido.decoder.endpoint.level_rise import RiseDetector
 from oido.decoder.grammar.checks import CheckInterpreter
 from oido.decoder.options import ResultOptions
 from oido.decoder.search._search import Search
-from oido.decoder.search.options import SearchOptions
 from oido.decoder.spotting.recheck import SecondPass
 from oido.decoder.spotting.spotter import Spotter
 from oido.decoder.spotting.verdicts import keep_the_spots, likely
+from oido.decoder.utterance.beams import search_options
 from oido.decoder.utterance.clock import FrameClock
 from oido.decoder.utterance.transcript import Transcript
 from oido.dsp.arrays import Floats
 from oido.events import Event
-
-_MAX_ACTIVE_STATES = 1500
-_FEW_WORDS = 20
-_STALE_S, _STALE_SHARE = 0.3, 0.35  # of the beam
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,7 +136,8 @@ class Utterance:
         verdict = decide(decoded, self._interpreter, self._options.threshold)
         if self._spotter and (phrases := self._grammar.key_phrases):
             arbiter = phrases.arbiter or keep_the_spots
-            again = SecondPass(self._grammar.model, self._listener, self._spotter.steps)
+            model, steps = self._grammar.model, self._spotter.steps
+            again = SecondPass(model, phrases.background, self._listener, steps)
             verdict = arbiter(verdict, self._spotter.finish(), self._options.threshold, again)
         nbest = verdict.distinct_sentences()[: self._options.nbest]
         if self._options.check:
@@ -175,17 +172,7 @@ class Utterance:
         self._partial_hash = 0
 
     def _start_search(self) -> None:
-        model, beam = self._grammar.model, self._decoding.beam
-        rescue_cost = self._interpreter.rescue_cost
-        options = SearchOptions(
-            # A sentence that may be rescued must be in the beam, and agree with what is committed.
-            beam=self._beam() + rescue_cost / 2,
-            agreement_cost=rescue_cost,
-            max_active_states=_MAX_ACTIVE_STATES,
-            tokens_per_state=max(self._interpreter.least_sentences, self._options.nbest),
-            stale_beam=_STALE_SHARE * beam + rescue_cost,
-            stale_steps=round(_STALE_S / model.step_s),
-        )
+        options = search_options(self._grammar, self._interpreter, self._options)
         self._frames_at_start = len(self._frames)
         self._listener = self._listening_model().listener(self._rises.loudest)
         self._search = Search(self._grammar.space.graph, options)
@@ -223,14 +210,6 @@ class Utterance:
             spots = likely(self._spotter.spots, self._options.threshold)
             return Path(0.0, [spot.traced() for spot in spots])
         return self._traced(self._search.best_path())
-
-    def _beam(self) -> float:
-        space, decoding = self._grammar.space, self._decoding
-        if not space.widens_beam:
-            return decoding.beam
-        if not self._options.threshold:
-            return decoding.beam * decoding.widening_without_rejection
-        return decoding.beam * (decoding.widening if space.word_count > _FEW_WORDS else 1)
 
     def _rescore(self, start: int) -> list[Event]:
         """Go back to the frame `start`, now knowing how faint it was."""

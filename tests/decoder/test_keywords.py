@@ -74,7 +74,7 @@ def test_the_compiled_scan_finds_the_cheapest_end_as_its_plain_twin_does(english
     phrases = Grammar.from_keywords(["robert miller"], english).key_phrases
     frames = FrontEnd(english.front_end, 8000).push(scene(0.3, SENTENCE, 0.3))
     costs = english.listener().push(frames)
-    scan = Scan(background_search(phrases.background), phrases, math.inf, math.inf, len(costs))
+    scan = Scan(background_search(phrases.background), phrases, *[math.inf] * 3, len(costs))
     ((_, *found),) = scan.run(costs) + scan.finish()
 
     words = [[spoken.units for spoken in word] for word in phrases.words[0]]

@@ -143,6 +143,6 @@ class ConversationWriter:
         said = {term: self._variants[term] for term in sorted(expression.terms())}
         return Definition(
             *(expression, said, staff.model, staff.source, replies, ReplyWaits(replies)),
-            widens_beam=False,
+            narrows_beam=True,
             key_phrases=key_phrases,
         )
