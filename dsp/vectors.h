@@ -74,44 +74,39 @@ VECTORISED static void autocorrelate(const double *frame, ptrdiff_t length, ptrd
     }
 }
 
-/* product = vector times a matrix of `rows` by `columns`. */
-VECTORISED static void multiply(const float *restrict vector, const float *restrict matrix,
-                                ptrdiff_t rows, ptrdiff_t columns, float *restrict product) {
+/* product = vector times a matrix of `rows` by `columns`, whose rows start `stride` apart. */
+VECTORISED static void multiply_strided(const float *restrict vector, const float *restrict matrix,
+                                        ptrdiff_t rows, ptrdiff_t columns, ptrdiff_t stride,
+                                        float *restrict product) {
     ptrdiff_t first = 0;
     for (; first + 32 <= columns; first += 32) {
         Eight sums[4] = {{0}};
         for (ptrdiff_t row = 0; row < rows; row++)
             for (int part = 0; part < 4; part++)
-                sums[part] += vector[row] * ((const Eight *)(matrix + row * columns + first))[part];
+                sums[part] += vector[row] * ((const Eight *)(matrix + row * stride + first))[part];
         for (int part = 0; part < 4; part++) ((Eight *)(product + first))[part] = sums[part];
     }
     for (; first + 8 <= columns; first += 8) {
         Eight sum = {0};
         for (ptrdiff_t row = 0; row < rows; row++)
-            sum += vector[row] * *(const Eight *)(matrix + row * columns + first);
+            sum += vector[row] * *(const Eight *)(matrix + row * stride + first);
         *(Eight *)(product + first) = sum;
     }
     for (ptrdiff_t column = first; column < columns; column++) product[column] = 0;
     for (ptrdiff_t row = 0; first < columns && row < rows; row++)
         for (ptrdiff_t column = first; column < columns; column++)
-            product[column] += vector[row] * matrix[row * columns + column];
+            product[column] += vector[row] * matrix[row * stride + column];
+}
+
+static inline void multiply(const float *vector, const float *matrix, ptrdiff_t rows,
+                            ptrdiff_t columns, float *product) {
+    multiply_strided(vector, matrix, rows, columns, columns, product);
 }
 
 /* output[n] = the sum of taps[i] * source[n + i]. */
-VECTORISED static void correlate(const float *restrict source, const float *restrict taps,
-                                 ptrdiff_t tap_count, ptrdiff_t count, float *restrict output) {
-    ptrdiff_t first = 0;
-    for (; first + 32 <= count; first += 32) {
-        Eight sums[4] = {{0}};
-        for (ptrdiff_t i = 0; i < tap_count; i++)
-            for (int part = 0; part < 4; part++)
-                sums[part] += taps[i] * ((const Eight *)(source + first + i))[part];
-        for (int part = 0; part < 4; part++) ((Eight *)(output + first))[part] = sums[part];
-    }
-    for (; first < count; first++) {
-        output[first] = 0;
-        for (ptrdiff_t i = 0; i < tap_count; i++) output[first] += taps[i] * source[first + i];
-    }
+static inline void correlate(const float *source, const float *taps, ptrdiff_t tap_count,
+                             ptrdiff_t count, float *output) {
+    multiply_strided(taps, source, tap_count, count, 1, output);
 }
 
 /* Natural logarithms of positive numbers, in place, to about the last bit. The C library's take

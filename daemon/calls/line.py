@@ -13,6 +13,7 @@ from oido.dsp.arrays import Floats
 from oido.dsp.echo.guard import EchoGuard
 from oido.dsp.echo.wideband import BandSplitter
 from oido.dsp.resample import RATE_HZ
+from oido.dsp.samples import Mono
 from oido.errors import OidoError
 
 FRAME_SAMPLES = RATE_HZ // 50
@@ -36,19 +37,20 @@ class Line:
         self.muted = self._guard.muted
         self._waiting: deque[Sound] = deque()
         self._waited_s = 0.0  # in silence, for the sounds of this prompt
-        self._unsent = self._batch = _NOTHING
+        self._unsent = memoryview(b"")  # 16-bit audio
+        self._batch = _NOTHING
         self._sent = self._sent_when_heard = 0  # samples
         self._head_start = 0  # of what is sent over what has come
 
     @property
     def is_playing(self) -> bool:
-        return bool(self._waiting or len(self._unsent))
+        return bool(self._waiting or self._unsent)
 
     def play(self, parts: Iterable[Part | Recording | InLanguage]) -> None:
         """They take the place of whatever is playing."""
         self._waiting, self._waited_s = deque(map(self._sound_of, parts)), 0.0
-        if len(self._unsent):
-            self._unsent = _NOTHING
+        if self._unsent:
+            self._unsent = memoryview(b"")
             self._guard.play(_NOTHING, self._sent - self._head_start)
 
     def forget_echo(self) -> None:
@@ -62,9 +64,10 @@ class Line:
         """
         changed, waiting = False, self._waiting
         while waiting and waiting[0].done() and not waiting[0].exception():
-            self._unsent = np.concatenate((self._unsent, waiting.popleft().result()))
+            sound = (waiting.popleft().result() * 32768).astype("<i2").tobytes()
+            self._unsent = memoryview(b"".join((self._unsent, sound)))
             changed = True
-        if waiting and not len(self._unsent):
+        if waiting and not self._unsent:
             self._waited_s += FRAME_SAMPLES / RATE_HZ
             failure = waiting[0].done() and waiting[0].exception()
             if failure or self._waited_s > LONGEST_WAIT_S:
@@ -78,13 +81,11 @@ class Line:
         if (changed and abs(behind) > _JITTER_SAMPLES) or behind < -_HOLE_SAMPLES:
             self._head_start += behind
             changed = True
-        if changed and len(self._unsent):
-            self._guard.play(self._unsent, self._sent - self._head_start)
+        if changed and self._unsent:
+            self._guard.play(Mono().push(self._unsent), self._sent - self._head_start)
         self._sent += FRAME_SAMPLES
-        if not len(self._unsent):
-            return SILENCE
-        frame, self._unsent = self._unsent[:FRAME_SAMPLES], self._unsent[FRAME_SAMPLES:]
-        return (frame * 32768).astype("<i2").tobytes().ljust(len(SILENCE), b"\0")
+        frame, self._unsent = self._unsent[: len(SILENCE)], self._unsent[len(SILENCE) :]
+        return frame.tobytes().ljust(len(SILENCE), b"\0")
 
     def hear(self, samples: Floats, in_utterance: bool) -> Floats:
         """Take all the audio that has come; return a batch without the echo, or nothing."""

@@ -11,7 +11,8 @@ import socket
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import lru_cache
+from typing import TypeVar
 
 from oido.daemon.calls.connection import TICK_S, Cause, Connection
 from oido.daemon.sockets.publisher import Publisher
@@ -35,6 +36,7 @@ _log = logging.getLogger("oido")
 
 
 Factory = Callable[[Task, Publisher], Connection]
+_Given = TypeVar("_Given")
 
 
 @lru_cache(maxsize=4)
@@ -101,7 +103,7 @@ class CallServer:
                     if not self._accept(peer, handler):
                         break
             else:
-                self._run(peer, partial(self._read, peer, handler))
+                self._run(peer, self._read, peer)
         self._read_deferred(now)
         self._tick()
         if now >= self._timers_due:
@@ -113,7 +115,7 @@ class CallServer:
                 if now > connection.deadline:
                     self._drop(peer, "lost")
                 elif not (connection.is_paced or peer in self._deferred):  # unread is not silent
-                    self._run(peer, partial(connection.tick, now))
+                    self._run(peer, connection.tick, now)
 
     def count_calls(self) -> int:
         return sum(connection.is_call for connection, _ in self._open.values())
@@ -143,7 +145,7 @@ class CallServer:
         while self._paced and now >= self._tick_due:
             self._tick_due = max(self._tick_due, now - _MOST_TICKS_OWED * TICK_S) + TICK_S
             for peer, connection in list(self._paced.items()):
-                self._run(peer, partial(connection.tick, now))
+                self._run(peer, connection.tick, now)
 
     def _read_deferred(self, now: float) -> None:
         """Only for a turn: a call whose result is near must not wait behind them all."""
@@ -151,7 +153,7 @@ class CallServer:
         turn_end = time.monotonic() + _TURN_S
         for peer in sorted(due, key=self._deferred.__getitem__):
             self._tick()
-            self._run(peer, partial(self._read, peer, self._open[peer][0]))
+            self._run(peer, self._read, peer)
             if time.monotonic() >= turn_end:
                 return
 
@@ -197,9 +199,9 @@ class CallServer:
             self._spare = os.dup(self.descriptor)
         return was_refused
 
-    def _read(self, peer: socket.socket, connection: Connection) -> None:
+    def _read(self, peer: socket.socket) -> None:
         """Defers the next read where it can: gathered audio costs far less than single frames."""
-        defer_s = 0.0
+        connection, defer_s = self._open[peer][0], 0.0
         if connection.has_backlog:
             connection.receive(b"")
         else:
@@ -216,13 +218,13 @@ class CallServer:
         elif was_deferred:
             self._selector.register(peer, selectors.EVENT_READ, (peer, connection))
 
-    def _run(self, peer: socket.socket, work: Callable[[], None]) -> None:
+    def _run(self, peer: socket.socket, work: Callable[[_Given], None], given: _Given) -> None:
         """Do some of a connection's work, and then what it asks for."""
         if peer not in self._open:
             return  # a tick has found it closed
         connection, _ = self._open[peer]
         try:
-            work()
+            work(given)
             if connection.outgoing:
                 # Replies are small. A peer that lets them fill its buffer is not reading.
                 peer.sendall(connection.outgoing)

@@ -58,10 +58,9 @@ def normal_equations(const float[::1] source, const float[:, ::1] heard, const d
         correlate(own, &heard[frame, 0], size, _TAPS, sums)
         for j in range(_TAPS):
             targets[j] += weight * sums[j]
-        for i in range(size):
-            entering = weight * own[i]
-            for j in range(_TAPS):
-                products[0, j] += entering * own[i + j]
+        correlate(own, own, size, _TAPS, sums)
+        for j in range(_TAPS):
+            products[0, j] += weight * sums[j]
         # Along a diagonal, each product differs from the last only by the samples at both ends.
         for i in range(_TAPS - 1):
             entering, leaving = weight * own[size + i], weight * own[i]
