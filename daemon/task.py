@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _GUESSES_SHOWN = 30
 _ANY_LANGUAGE = {"digits": "( $oido.digits )", "extension": f"( {'$oido.digit ' * 4})"}
 
+StampedOffice = tuple[str, Office]
 _Kind = TypeVar("_Kind", bound=Grammar)
 _log = logging.getLogger("oido")
 
@@ -65,10 +66,11 @@ class Task:
         model: Model | None = None,
         kind: type[Grammar] = Grammar,
         apart: bool = False,
+        office: StampedOffice | None = None,
     ) -> "Task":
         """`default_grammar` names one that ships: "digits" or "extension".
 
-        A daemon compiles `apart`, in a child process.
+        A daemon compiles `apart`, in a child process. `office` is its file, if that has been read.
         """
         ResultOptions.checked(settings.threshold or 0, settings.nbest, settings.check)
         has_parties = settings.directory or settings.office
@@ -78,18 +80,17 @@ class Task:
             raise OidoError("give a grammar or an office file, not both")
         if settings.keywords and (has_parties or settings.grammar or settings.check):
             raise OidoError("keywords go with no grammar, directory, office file or check")
-        office_stamp = stamp_of(settings.office)
-        office = read_office(settings.office) if settings.office else Office()
+        office_stamp, rules = office or _read_office(settings)
         source = _read_source(settings, is_daemon=apart)
         model = model or load_model(settings.model)
-        make = partial(compile_grammar, kind, settings, model, default_grammar, office, source)
+        make = partial(compile_grammar, kind, settings, model, default_grammar, rules, source)
         grammar = in_child(make, model) if apart else make()
         if lines := [f"{word} {phones}" for word, own in grammar.guesses.items() for phones in own]:
             if len(lines) > _GUESSES_SHOWN:
                 lines[_GUESSES_SHOWN:] = ["... `oido grammar check` lists them all"]
             advice = "guessed these pronunciations; correct any in a --dictionary file:"
             _log.warning("%s", "\n  ".join([advice, *lines]))
-        return cls(settings, grammar, source=source, office=office, office_stamp=office_stamp)
+        return cls(settings, grammar, source=source, office=rules, office_stamp=office_stamp)
 
     @classmethod
     def load_attendant(cls, settings: Settings, default_grammar: str) -> "Task":
@@ -103,9 +104,9 @@ class Task:
                 "the attendant needs --directory or --office, and --audiosocket or --sip"
             )
         check_operator(settings)
-        office = read_office(settings.office) if settings.office else Office()
-        model, *others = models_for(settings, office)
-        task = cls.load(settings, default_grammar, model, ConversationGrammars, apart=True)
+        office = _read_office(settings)
+        model, *others = models_for(settings, office[1])
+        task = cls.load(settings, default_grammar, model, ConversationGrammars, True, office)
         assert isinstance(task.grammar, ConversationGrammars)
         return task._with(AttendantResources.open(settings, task.grammar, task.read_staff, others))
 
@@ -202,6 +203,11 @@ def _build_parsers() -> None:
     """Each child would otherwise build its own, which takes five times as long as `expect`."""
     for text in ("(yes)", "public <answer> = yes;"):
         parse_grammar(text, "", "")
+
+
+def _read_office(settings: Settings) -> StampedOffice:
+    """The stamp is taken first, so that a change while the file is read shows later."""
+    return stamp_of(settings.office), read_office(settings.office) if settings.office else Office()
 
 
 def _read_source(settings: Settings, is_daemon: bool) -> ListSource | None:
