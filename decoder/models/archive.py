@@ -19,6 +19,7 @@ from oido.files.atomic import replacing
 MAX_ARCHIVE_BYTES = 200_000_000
 _MAX_HEADER_BYTES = 10_000_000
 _HEADER = "header.json"
+_MAPPED_TYPES = np.uint8, np.int8, np.float16
 
 
 def write_archive(path: Path, header: dict[str, Any], arrays: Arrays) -> None:
@@ -33,7 +34,7 @@ def write_archive(path: Path, header: dict[str, Any], arrays: Arrays) -> None:
 def read_archive(path: Path) -> tuple[dict[str, Any], Arrays]:
     """Return the header and the arrays, which are read into memory only when they are used.
 
-    Arrays of bytes, the lexicon above all, stay mapped from the file; the others are copied.
+    The large ones, of bytes and half floats, stay mapped from the file; the others are copied.
     """
     try:
         if path.stat().st_size > MAX_ARCHIVE_BYTES:
@@ -52,7 +53,6 @@ def read_archive(path: Path) -> tuple[dict[str, Any], Arrays]:
                 for member in members
                 if member.filename != _HEADER
             }
-            content.madvise(mmap.MADV_DONTNEED)  # what was copied need not be resident twice
             return dict(json.loads(archive.read(_HEADER), parse_constant=_refuse)), arrays
     except OSError as cause:
         raise ModelError(f"{path}: {cause.strerror or cause}") from None
@@ -61,6 +61,16 @@ def read_archive(path: Path) -> tuple[dict[str, Any], Arrays]:
         EOFError, KeyError, RuntimeError, TypeError, ValueError,
     ) as cause:  # fmt: skip
         raise ModelError(f"{path}: not an oido model, or damaged: {cause}") from None
+
+
+def unload(arrays: Arrays) -> None:
+    """Give back the memory of the mapped ones. They are read again when they are next used."""
+    for base in arrays.values():
+        while isinstance(base, np.ndarray):
+            base = base.base  # type: ignore[assignment]
+        if isinstance(base, memoryview) and isinstance(base.obj, mmap.mmap):
+            base.obj.madvise(mmap.MADV_DONTNEED)
+            return
 
 
 def _refuse(constant: str) -> None:
@@ -79,4 +89,4 @@ def _read_array(content: mmap.mmap, member: zipfile.ZipInfo) -> np.ndarray:
     array = np.frombuffer(content, dtype, count, start + head.tell()).reshape(shape)
     if dtype.kind == "f" and not np.isfinite(array).all():
         raise ValueError(f"{member.filename} holds a number that is not finite")
-    return array if dtype == np.uint8 else array.copy()
+    return array if dtype in _MAPPED_TYPES else array.copy()

@@ -20,7 +20,7 @@ from oido.decoder.lexicon.letter_to_sound import LetterToSound
 from oido.decoder.lexicon.lexicon import Lexicon
 from oido.decoder.lexicon.phones import PhoneSet, Unit
 from oido.decoder.lexicon.pronouncer import Language
-from oido.decoder.models.archive import read_archive, write_archive
+from oido.decoder.models.archive import read_archive, unload, write_archive
 from oido.decoder.models.phone_model import PhoneModel
 from oido.decoder.models.word_model import Scale, WordModel
 from oido.dsp.arrays import Arrays
@@ -69,6 +69,7 @@ def opened(path: Path) -> Iterator[tuple[Header, Arrays]]:
             raise ValueError(f"unknown format {version!r} or kind {header.get('kind')!r}")
         with np.errstate(over="raise", invalid="raise"):
             yield header, arrays
+        unload(arrays)  # what was copied need not be resident twice
     except KeyError as cause:
         raise ModelError(f"{path}: damaged model: {cause} is missing") from None
     except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as e:
