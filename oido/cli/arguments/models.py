@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from oido.cli.common_arguments import add_microphone, ranged
+from oido.cli.arguments.kinds import add_microphone, ranged
 from oido.languages import languages
 
 _Parser = argparse.ArgumentParser

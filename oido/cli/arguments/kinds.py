@@ -21,3 +21,8 @@ def ranged(kind: Callable[[str], float], low: float, high: float) -> Callable[[s
 
 def add_microphone(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mic", default="", metavar="NAME", help="as `oido devices` lists it")
+
+
+def add_switch(parser: argparse.ArgumentParser, flag: str, summary: str) -> None:
+    """Without the flag the value is None, so that a configuration file decides."""
+    parser.add_argument(flag, action="store_const", const=True, help=summary)
