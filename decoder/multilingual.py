@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple
 
+from oido import rules
 from oido.config import Waits
 from oido.decoder.acoustic.model import Model
 from oido.decoder.acoustic.neural import NeuralNet
@@ -119,7 +120,8 @@ class _Accompanied(_Sharing):
 
     def close(self, time: float, interrupted: bool = False) -> list[Event]:
         events = super().close(time, interrupted)
-        if not (events and isinstance(own := events[-1], Result)) or own.reason == "interrupted":
+        own = events[-1] if events else None
+        if not isinstance(own, Result) or own.reason == rules.INTERRUPTED:
             return events
         is_long = sum(word.end - word.start for word in own.words) > _LONGEST_HOMOPHONE_S
         if own.is_sure() and is_long and not self._others:

@@ -27,7 +27,6 @@ MAIN_STREAM = "main"  # the daemon's own input, as against a call
 ACCEPT, CONFIRM, REJECT = "accept", "confirm", "reject"
 SURE_CONFIDENCE = 0.95
 UNSURE = "unsure"  # the one rule of `CONFIRM` that a client's own threshold may overrule
-FREE_SPEECH = "free_speech"  # the rule that rejects talk in which no name or key phrase stands out
 
 
 @dataclass(frozen=True, kw_only=True)

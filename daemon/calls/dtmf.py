@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from oido import rules
 from oido.daemon.calls.expectation import Expectation
 from oido.decoder.grammar.meaning import Meaning
 from oido.dsp.dtmf import ToneDetector
@@ -114,7 +115,8 @@ class DigitCollector:
     def take(self, by: Expectation, stream: str, number: int, time: float) -> tuple[Speech, Result]:
         digits = self._taken = self.digits
         self.digits, self.due_s, text = "", math.inf, " ".join(digits)
-        refusal = "too_long" if len(digits) > _MOST_DIGITS else self._is_tail and "interrupted"
+        is_too_long = len(digits) > _MOST_DIGITS
+        refusal = rules.TOO_LONG if is_too_long else self._is_tail and rules.INTERRUPTED
         meaning = Meaning(refusal=refusal) if refusal else by.interpret(digits)
         return Speech(stream=stream, time=time, utterance=number, start=self._start_s), Result(
             stream=stream,

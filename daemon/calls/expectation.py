@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from oido import rules
 from oido.daemon.task import Task
 from oido.decoder import Grammar
-from oido.decoder.grammar.checks import CHECK_FAILED, CHECKS
+from oido.decoder.grammar.checks import CHECKS
 from oido.decoder.grammar.meaning import Meaning
 from oido.dialogue import answers
 from oido.dialogue.prompts import MOST_NAMES_OFFERED
@@ -57,16 +58,16 @@ class TaskExpectation:
 
     def interpret(self, digits: str) -> Meaning:
         if self._check and not CHECKS[self._check][1](digits):
-            return Meaning(refusal=CHECK_FAILED)
+            return Meaning(refusal=rules.CHECK_FAILED)
         if (directory := self._directory) and digits not in directory.extensions:
             if "extension" in (route := directory.routes.keys.get(digits, {})):
                 return Meaning(dict(route))
             if not directory.allows(digits):
-                return Meaning(refusal="unlisted")
+                return Meaning(refusal=rules.UNLISTED)
         slots = {"extension": digits}
         if self._graph:
             if not (match := self._graph.match(digits)):
-                return Meaning(refusal="unlisted")
+                return Meaning(refusal=rules.UNLISTED)
             if match.is_whole:
                 slots |= self.grammar.space.interpreter.interpret([match.words]).slots
         return Meaning(slots | ({"code": digits} if self._check else {}))
@@ -104,7 +105,7 @@ class AttendantExpectation:
         slots = {"extension": digits} | ({"name": name} if name else {})
         spelt = meaning_of(person for person in people if person.extension != digits).slots
         if others := spelt.get("candidates") or [spelt] * bool(spelt):
-            return Meaning({"candidates": [slots, *others]}, "ambiguous")
+            return Meaning({"candidates": [slots, *others]}, rules.AMBIGUOUS)
         return Meaning(slots)
 
     def _one_key(self, digits: str) -> dict[str, str]:

@@ -4,17 +4,14 @@ Which it was shows only afterwards, when late frames come faster than real time.
 """
 
 import math
-from dataclasses import replace
 
 from oido.daemon.calls.expectation import Expectation
-from oido.events import CONFIRM, SURE_CONFIDENCE, UNSURE, Result
+from oido.events import Result
 
-AUDIO_GAP = "audio_gap"  # the rule of a result that is not sure because of one
 SUPPRESSED_S = 0.6  # a shorter gap is the network's, and is not filled
 _MOST_FILLED_S = 10.0  # at once
 _AHEAD_S = 0.3  # audio that gains so much on the clock was late
 _CATCHING_UP_S = 2.0  # and is looked for during so much audio after a gap
-_UNSURE_CONFIDENCE = round(SURE_CONFIDENCE - 0.01, 2)
 
 
 class Gaps:
@@ -57,10 +54,3 @@ def may_be_a_start(result: Result, expected: Expectation) -> bool:
         return bool(digits) and not expected.is_complete(digits)
     name = str(result.slots.get("name", "")).casefold().split()
     return len(name) > 1 and name[0] in words and name[-1] not in words
-
-
-def doubted(result: Result, rule: str = AUDIO_GAP) -> Result:
-    """Return the result as one that must be confirmed."""
-    result = replace(result, confidence=min(result.confidence, _UNSURE_CONFIDENCE))
-    is_undoubted = result.accepted and result.rule in (None, UNSURE)
-    return replace(result, decision=CONFIRM, rule=rule) if is_undoubted else result

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
+from oido import rules
 from oido.daemon.calls.expectation import Expectation
-from oido.daemon.calls.gaps import doubted, may_be_a_start
+from oido.daemon.calls.gaps import may_be_a_start
 from oido.daemon.sockets.publisher import Publisher
 from oido.daemon.task import Task
 from oido.decoder.recognizer import TAIL_S
@@ -13,9 +13,8 @@ from oido.dsp.arrays import Floats
 from oido.dsp.echo.muting import MuteLog
 from oido.dsp.resample import RATE_HZ
 from oido.dsp.samples import Mono
-from oido.events import REJECT, Event, Result, Speech
+from oido.events import Event, Result, Speech
 
-ECHO = "echo"  # the rule of a number that is refused because of what was muted as echo
 _AFTER_KEY_S = 0.2  # its tone may reach us too
 _HELD_S = 0.4  # audio may be so long on its way through the echo guard
 _SAME_SENTENCE_S = 1.5  # speech this near to a gap may belong with what is on its other side
@@ -97,13 +96,6 @@ class Hearing:
             return False
         return self._muted.may_hide_a_word(digits[0].start, digits[-1].end)
 
-    def _refused(self, result: Result) -> Result:
-        """Most such numbers are wrong. With rejection off, they stay in doubt."""
-        if not self.recognizer.options.threshold:
-            return result
-        refusal = replace(result, accepted=False, reason="low_confidence", slots={})
-        return replace(refusal, decision=REJECT, rule=ECHO)
-
     def _published(self, events: list[Event], expected: Expectation) -> Iterator[Speech | Result]:
         for event in events:
             if isinstance(event, Speech):
@@ -116,9 +108,11 @@ class Hearing:
                 if start_s < self._doubted_until_s or (
                     ends_in_gap and may_be_a_start(event, expected)
                 ):
-                    event = doubted(event)
+                    event = rules.doubted(event, rules.AUDIO_GAP)
                 if self._may_lack_a_digit(event, expected):
-                    event = self._refused(doubted(event, ECHO))
+                    # Most such numbers are wrong. With rejection off, they stay in doubt.
+                    overrule = rules.refused if self.recognizer.options.threshold else rules.doubted
+                    event = overrule(event, rules.ECHO)
             self._publisher.publish([event])
             if isinstance(event, Speech | Result):
                 yield event

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from oido import rules
 from oido.daemon.calls.dtmf import DigitCollector, KeySources
 from oido.daemon.calls.expectation import Expectation, TaskExpectation
 from oido.daemon.calls.gaps import Gaps
@@ -304,7 +305,7 @@ class Session:
         elif turn.barged_in and self._replays < _MOST_REPLAYS:
             self._replays += 1
             self._say(self._prompt)
-        elif turn.result.reason == "interrupted":
+        elif turn.result.reason == rules.INTERRUPTED:
             self._waiting_since_s = self._now_s
 
     def _check_timers(self) -> None:
@@ -320,7 +321,8 @@ class Session:
         elif self._hearing.in_speech:
             if now_s - self._speech_began_s >= self._listen.longest_turn_s * self._slowness:
                 for result in self._hearing.interrupt():
-                    self._on_turn(Turn(replace(result, reason="too_long"), False, self._barged_in))
+                    cut_off = replace(result, reason=rules.TOO_LONG)
+                    self._on_turn(Turn(cut_off, barged_in=self._barged_in))
         elif now_s - self._waiting_since_s >= self._listen.timeout_s:
             self._waiting_since_s = now_s
             self.perform(self._flow.on_timeout())

@@ -1,27 +1,24 @@
 """Decides whether to accept, confirm or reject: by one probability and one table of rules."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from oido import rules
 from oido.decoder.acoustic.model import Levels, Listener, Model
 from oido.decoder.confidence.levels import measure_levels
 from oido.decoder.confidence.ranking import choose
 from oido.decoder.confidence.verdict import Path, Verdict
-from oido.decoder.grammar.checks import CHECK_FAILED
 from oido.decoder.grammar.meaning import Interpreter, Meaning
 from oido.decoder.lexicon.terms import UNKNOWN
 from oido.decoder.search.space import SearchSpace
 from oido.dsp.arrays import Floats
-from oido.events import ACCEPT, CONFIRM, REJECT, SURE_CONFIDENCE, UNSURE
+from oido.events import SURE_CONFIDENCE, UNSURE
 
-_LOW = "low_confidence"
-# Older clients compare the confidence with 0.95 themselves, so a question publishes less.
-MOST_UNSURE_CONFIDENCE = SURE_CONFIDENCE - 1e-3
+_DIGIT_GAP_S = 0.04
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,36 +56,26 @@ class Case(NamedTuple):
         return any(word.spoken.term.role == UNKNOWN for word in self.path.words)
 
 
-class Rule(NamedTuple):
-    name: str
-    decision: str
-    applies: Callable[[Case], object]
-    reason: str = ""  # for a rejection, if it is not the name
-
-
-# The first that applies decides; if none does, the sentence is accepted.
-RULES = (
-    Rule("interrupted", REJECT, lambda c: c.decoded.interrupted),
-    Rule("too_long", REJECT, lambda c: c.decoded.too_long and (c.threshold or not c.has_sentence)),
-    Rule("background", REJECT, lambda c: c.threshold and c.decoded.is_background, "no_match"),
-    Rule(
-        "doubled_digit",
-        REJECT,
-        lambda c: c.threshold and c.levels.number_is_full and c.levels.digit_gap_s >= 0.04,
-        _LOW,
-    ),
-    Rule("no_match", REJECT, lambda c: not (c.path.outputs() or c.has_unknown_words)),
-    Rule("incomplete", REJECT, lambda c: not (c.has_sentence or c.has_unknown_words)),
-    Rule(CHECK_FAILED, REJECT, lambda c: c.meaning.refusal == CHECK_FAILED),
-    Rule(_LOW, REJECT, lambda c: not c.has_sentence or c.probability < c.threshold),
-    # The interpreter names this one: unlisted, ambiguous, cancelled and the like.
-    Rule("", REJECT, lambda c: c.threshold and c.meaning.refusal),
-    # And this one, as for a name that was said with the wrong department.
-    Rule("", CONFIRM, lambda c: c.meaning.asks),
-    # Words that were not made out may have said anything about the rest.
-    Rule("unknown_words", CONFIRM, lambda c: c.has_unknown_words),
-    Rule(UNSURE, CONFIRM, lambda c: c.probability < SURE_CONFIDENCE),
-)
+def _first_rule(case: Case) -> str | None:
+    """Return the first rule that applies. If none does, the sentence is accepted."""
+    decoded, meaning, rejects = case.decoded, case.meaning, bool(case.threshold)
+    has_a_doubled_digit = case.levels.number_is_full and case.levels.digit_gap_s >= _DIGIT_GAP_S
+    table = (
+        (rules.INTERRUPTED, decoded.interrupted),
+        (rules.TOO_LONG, decoded.too_long and (rejects or not case.has_sentence)),
+        (rules.BACKGROUND, rejects and decoded.is_background),
+        (rules.DOUBLED_DIGIT, rejects and has_a_doubled_digit),
+        (rules.NO_MATCH, not (case.path.outputs() or case.has_unknown_words)),
+        (rules.INCOMPLETE, not (case.has_sentence or case.has_unknown_words)),
+        (rules.CHECK_FAILED, meaning.refusal == rules.CHECK_FAILED),
+        (rules.LOW_CONFIDENCE, not case.has_sentence or case.probability < case.threshold),
+        (meaning.refusal, rejects),  # unlisted, ambiguous, cancelled and the like
+        (meaning.asks, True),  # as for a name that was said with the wrong department
+        # Words that were not made out may have said anything about the rest.
+        (rules.UNKNOWN_WORDS, case.has_unknown_words),
+        (UNSURE, case.probability < SURE_CONFIDENCE),
+    )
+    return next((rule for rule, applies in table if rule and applies), None)
 
 
 def decide(decoded: Decoded, interpreter: Interpreter, threshold: float) -> Verdict:
@@ -98,19 +85,16 @@ def decide(decoded: Decoded, interpreter: Interpreter, threshold: float) -> Verd
     """
     sentences = [path for path in decoded.sentences if path.outputs()]
     case = _case(decoded, sentences, interpreter, threshold)
-    rule = next((rule for rule in RULES if rule.applies(case)), Rule("", ACCEPT, bool))
-    own_name = case.meaning.refusal if rule.decision == REJECT else case.meaning.asks
-    name = None if rule.decision == ACCEPT else rule.name or own_name
-    reason = (rule.reason or name) if rule.decision == REJECT else None
-    is_question = rule.decision == CONFIRM or case.has_unknown_words or case.meaning.asks
+    rule = _first_rule(case)
+    reason = rules.reason_of(rule)
+    is_question = rule in rules.ASKING or case.has_unknown_words or case.meaning.asks
     return Verdict(
         case.path,
         reason,
-        rule.decision,
-        name,
+        rule,
         complete=case.has_sentence,
         sentences=sentences if case.has_sentence else [],
-        confidence=min(case.probability, MOST_UNSURE_CONFIDENCE if is_question else 1),
+        confidence=min(case.probability, rules.MOST_UNSURE_CONFIDENCE if is_question else 1),
         # Nobody must find a number to dial in a result that was refused for its sound.
         slots=case.meaning.slots if reason in (None, case.meaning.refusal) else {},
     )

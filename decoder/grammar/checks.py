@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from oido import rules
 from oido.decoder.grammar.meaning import Interpreter, Meaning, Sentence
 from oido.languages.es.spelling import LETTER_NAMES
 from oido.languages.numbers import Numbers
 
-CHECK_FAILED = "check_failed"
 _NIF_LETTERS = "TRWAGMYFPDXBNJZSQVHLCKE"
 _LETTERS = {name: letter.upper() for letter, name in LETTER_NAMES.items()} | {
     "ceta": "Z", "ye": "Y", "igriega": "Y", "dobleve": "W", "dobleu": "W", "ve": "V",
@@ -71,5 +71,5 @@ class CheckInterpreter:
         words = [spoken.output for spoken in homophones[0] if spoken.output]
         code = str(meaning.slots.get("code") or self._read(self._numbers, words)).upper()
         if not self._fits(code):
-            return Meaning(refusal=CHECK_FAILED, invalid=True)
+            return Meaning(refusal=rules.CHECK_FAILED, invalid=True)
         return replace(meaning, slots=meaning.slots | {"code": code})

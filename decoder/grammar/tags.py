@@ -5,13 +5,13 @@ from collections.abc import Container, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from oido import rules
 from oido.decoder.grammar.expression import Expression, Mark, Reading, Rewrite, Semantics, Tag
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.lexicon.terms import Term
 
 KEYS = "keys"  # the role of a term whose text is keys that were pressed
 DECOY = "decoy"  # the role of a word that is listened for only so as to refuse its sentence
-INVALID_VALUE = "invalid_value"  # the reason for refusing the thirtieth of February
 
 
 class Span(NamedTuple):
@@ -37,14 +37,14 @@ class TagInterpreter:
             return Meaning()
         sentence = homophones[0]
         if any(spoken.term.role == DECOY for spoken in sentence):
-            return Meaning(refusal=INVALID_VALUE)
+            return Meaning(refusal=rules.INVALID_VALUE)
         try:
             if isinstance(self._grammar.mark, Semantics):
                 return self._grammar.mark.interpret(sentence, self._skippable)
             matcher = Matcher([spoken.term for spoken in sentence], self._skippable)
             return Meaning(_fill(matcher.match(self._grammar, 0).get(len(sentence), ()), sentence))
         except ValueError:
-            return Meaning(refusal=INVALID_VALUE)
+            return Meaning(refusal=rules.INVALID_VALUE)
 
 
 class Matcher:

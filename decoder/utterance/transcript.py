@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from oido import rules
 from oido.decoder.acoustic.model import TracedWord
 from oido.decoder.confidence.verdict import Path, Verdict
 from oido.events import Alternative, Event, Partial, Result, Speech, TimedWord, Word
@@ -45,7 +46,7 @@ class Transcript:
         """Return a rejection of the committed words, if the utterance was announced."""
         if not self.speech:
             return []
-        return self.conclude(Verdict(Path(0.0, self._traced), "interrupted"), [], time)
+        return self.conclude(Verdict(Path(0.0, self._traced), rules.INTERRUPTED), [], time)
 
     def conclude(self, verdict: Verdict, nbest: Sequence[Path], time: float) -> list[Event]:
         words = verdict.path.printed()

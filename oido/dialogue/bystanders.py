@@ -3,10 +3,11 @@
 import re
 from functools import cache
 
+from oido import rules
 from oido.dialogue import answers
 from oido.dialogue.judgement import is_surely_unlisted
 from oido.dialogue.parties import parties_in
-from oido.events import FREE_SPEECH, UNSURE, Result
+from oido.events import UNSURE, Result
 from oido.languages import DEFAULT_LANGUAGE, languages, numbers_of
 
 IN_TALK = 0.9  # the least confidence of a request among other words
@@ -20,13 +21,13 @@ def is_meant_for_us(result: Result, has_staff: bool, follows_talk: bool) -> bool
 
     It `follows_talk` if the same speaker may only have drawn breath, after words that were not.
     """
-    if result.reason in ("no_request", "too_long"):
+    if result.reason in (rules.NO_REQUEST, rules.TOO_LONG):
         return False
     if result.accepted and result.slots and not parties_in(result) and "say" not in result.slots:
         is_wanted = result.slots.get("answer", answers.OPERATOR) == answers.OPERATOR
         return is_wanted and (result.confidence >= IN_TALK or _opens_a_request(result))
-    if result.accepted or result.reason == "ambiguous":
-        is_alone = result.rule in (None, UNSURE, "ambiguous") and not follows_talk
+    if result.accepted or result.reason == rules.AMBIGUOUS:
+        is_alone = result.rule in (None, UNSURE, rules.AMBIGUOUS) and not follows_talk
         return is_alone or result.confidence >= IN_TALK or _opens_a_request(result)
     if is_surely_unlisted(result) or _opens_a_request(result):
         return True
@@ -36,10 +37,10 @@ def is_meant_for_us(result: Result, has_staff: bool, follows_talk: bool) -> bool
 def _is_an_attempt(result: Result, has_staff: bool) -> bool:
     words, timed = result.text.split(), result.words
     spoken_s = timed[-1].end - timed[0].start if timed else 0.0
-    if result.rule == FREE_SPEECH:
+    if result.rule == rules.FREE_SPEECH:
         return False
     if not has_staff:  # its grammar makes words of any talk
-        is_start = result.reason == "incomplete" and 0 < spoken_s < _LONGEST_START_S
+        is_start = result.reason == rules.INCOMPLETE and 0 < spoken_s < _LONGEST_START_S
         return is_start or result.confidence >= _AN_ATTEMPT
     numbers = numbers_of(result.language or DEFAULT_LANGUAGE)
     is_name = len(words) <= _MOST_NAME_WORDS and spoken_s < _LONGEST_NAME_S

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from oido import rules
 from oido.dialogue import answers
 from oido.dialogue.flow import Actions, Ending, Flow, HangUp, Listen, Transfer, Turn
 from oido.dialogue.machine import NOISES
@@ -42,4 +43,5 @@ def ending_of(result: Result, sure: float, number_for: NumberFor | None = None) 
         if result.is_sure(sure) or result.slots.get("urgent"):
             return Transfer(extension, target=target, number=number)
         return HangUp("unsure", extension, target, number)
-    return HangUp(str(result.reason) if result.reason in ("ambiguous", "cancelled") else "repeat")
+    is_a_status = result.reason in (rules.AMBIGUOUS, rules.CANCELLED)
+    return HangUp(str(result.reason) if is_a_status else "repeat")

@@ -2,15 +2,13 @@
 
 from dataclasses import replace
 
+from oido import rules
 from oido.dialogue.moves import Parties
-from oido.events import FREE_SPEECH, SURE_CONFIDENCE, Result
+from oido.events import SURE_CONFIDENCE, Result
 from oido.languages import DEFAULT_LANGUAGE, numbers_of
 
-NOISES = "interrupted", "no_match"
-NOT_UNDERSTOOD = "low_confidence", "incomplete", "too_long"
-# The rule of a name whose people are all in another department than was said. A further guess that
-# is in that department is then the likelier.
-OTHER_DEPARTMENT = "other_department"
+NOISES = rules.INTERRUPTED, rules.NO_MATCH
+NOT_UNDERSTOOD = rules.LOW_CONFIDENCE, rules.INCOMPLETE, rules.TOO_LONG
 # The confidence at which a rejected name is still offered. A wrong offer costs the caller about as
 # much as "please repeat", so it is low; but the first thing said is often no name at all.
 _WORTH_ASKING, _WORTH_ASKING_AFTER_A_MISS = 0.1, 0.05
@@ -22,14 +20,14 @@ _FAIRLY_SURE = 0.8
 
 def may_dial(result: Result, sure: float) -> bool:
     """Return whether to dial the one party that is left of a result."""
-    if result.reason == "ambiguous":  # that may hide a rule which always asks
+    if result.reason == rules.AMBIGUOUS:  # that may hide a rule which always asks
         return replace(result, accepted=True, rule=None).is_sure(max(sure, SURE_CONFIDENCE))
     return result.is_sure(sure)
 
 
 def is_worth_asking(result: Result, parties: Parties, has_missed: bool) -> bool:
     """Return whether to offer the name that was heard, although the result was rejected."""
-    if result.reason != "low_confidence" or result.rule == FREE_SPEECH:
+    if result.reason != rules.LOW_CONFIDENCE or result.rule == rules.FREE_SPEECH:
         return False
     least = _WORTH_ASKING_AFTER_A_MISS if has_missed else _WORTH_ASKING
     return result.confidence >= (least if len(parties) == 1 else _WORTH_ASKING_WHICH)
@@ -37,7 +35,7 @@ def is_worth_asking(result: Result, parties: Parties, has_missed: bool) -> bool:
 
 def is_hesitation(result: Result) -> bool:
     """Return whether it is the start of a request in known words, as "I'm looking for" is."""
-    return result.rule == "incomplete" and len(result.words) > 1
+    return result.rule == rules.INCOMPLETE and len(result.words) > 1
 
 
 def pause_owed_s(result: Result) -> float:
@@ -46,7 +44,8 @@ def pause_owed_s(result: Result) -> float:
     They ended the utterance early if they passed for a name, and may be the start of a sentence.
     """
     is_doubtful = _is_a_lone_name(result) and result.confidence < _FAIRLY_SURE
-    if not (is_doubtful or result.reason in ("low_confidence", "incomplete")) or not result.words:
+    is_unclear = result.reason in (rules.LOW_CONFIDENCE, rules.INCOMPLETE)
+    if not (is_doubtful or is_unclear) or not result.words:
         return 0.0
     return max(0.0, _PAUSE_IN_TALK_S - (result.time - result.words[-1].end))
 
@@ -54,21 +53,21 @@ def pause_owed_s(result: Result) -> float:
 def as_end_of_talk(result: Result) -> Result:
     """Return it as free speech unless it is clear: it is no likelier a name than what it ends."""
     is_doubtful = _is_a_lone_name(result) and result.confidence < SURE_CONFIDENCE
-    if not (is_doubtful or result.reason == "low_confidence"):
+    if not (is_doubtful or result.reason == rules.LOW_CONFIDENCE):
         return result
-    return replace(result, accepted=False, reason="low_confidence", rule=FREE_SPEECH, slots={})
+    return rules.refused(result, rules.FREE_SPEECH)
 
 
 def is_surely_unlisted(result: Result) -> bool:
     """Return whether to say so. A name that is less than sure may be a listed one, misheard."""
     numbers = numbers_of(result.language or DEFAULT_LANGUAGE)
     is_number = any(map(numbers.is_word, result.text.split()[-1:]))
-    return result.reason == "unlisted" and (is_number or result.confidence >= SURE_CONFIDENCE)
+    return result.reason == rules.UNLISTED and (is_number or result.confidence >= SURE_CONFIDENCE)
 
 
 def is_a_click(result: Result) -> bool:
     """A knock or a breath can pass for a short name, though a very unlikely or a very hasty one."""
-    if result.reason not in NOT_UNDERSTOOD or result.rule == FREE_SPEECH or not result.words:
+    if result.reason not in NOT_UNDERSTOOD or result.rule == rules.FREE_SPEECH or not result.words:
         return False
     is_unlikely = result.confidence < _WORTH_ASKING_AFTER_A_MISS
     spoken_s = result.words[-1].end - result.words[0].start

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from oido import rules
 from oido.dialogue import answers
 from oido.dialogue.judgement import (
     NOISES,
     NOT_UNDERSTOOD,
-    OTHER_DEPARTMENT,
     is_hesitation,
     is_surely_unlisted,
     is_worth_asking,
@@ -45,7 +45,7 @@ class Dialogue:
         `spoke_over_prompt` means that a number may have lost its first digits to a prompt.
         `guesses` are whom the result's N-best name, in their order.
         """
-        slots = result.slots if result.accepted or result.reason == "ambiguous" else {}
+        slots = result.slots if result.accepted or result.reason == rules.AMBIGUOUS else {}
         if slots.get("urgent"):
             self.turns += 1
             return self._make(Move("dialling", parties_of([slots]), is_urgent=True))
@@ -67,7 +67,7 @@ class Dialogue:
             answer = answers.NO
         if "say" in slots:
             return self._make(Move("answer", text=slots["say"]))
-        if answer or result.reason == "cancelled":
+        if answer or result.reason == rules.CANCELLED:
             return self._make(self._on_answer(answer or answers.CANCEL, result, guesses))
         if slots.keys() == {"target"}:
             return self._make(self._on_target())
@@ -146,7 +146,8 @@ class Dialogue:
         corrects = answers.starts_with_no(result)
         # A weak guess never displaces whoever is being asked about, unless a no came first.
         is_open = not question or question.kind == "which" or corrects
-        is_misplaced = result.rule == OTHER_DEPARTMENT and (is_open or result.accepted)
+        # A further guess that is in the department which was said is then the likelier.
+        is_misplaced = result.rule == rules.OTHER_DEPARTMENT and (is_open or result.accepted)
         likeliest = next(filter(None, guesses), ()) if is_misplaced else ()
         if is_open and guesses and is_worth_asking(result, guesses[0], self._has_missed):
             likeliest = guesses[0]
@@ -208,10 +209,10 @@ class Dialogue:
 
     def _turns_down(self, question: Move, result: Result, guesses: Sequence[Parties]) -> bool:
         """As "not Ana" does, or a no before the name of somebody who is not listed."""
-        if result.reason not in ("no_request", "unlisted") or len(question.parties) != 1:
+        if result.reason not in (rules.NO_REQUEST, rules.UNLISTED) or len(question.parties) != 1:
             return False
         named = [party.extension for guess in guesses[:1] for party in guess]
-        names_them = named == [question.parties[0].extension] and result.reason == "no_request"
+        names_them = named == [question.parties[0].extension] and result.reason == rules.NO_REQUEST
         return names_them or answers.starts_with_no(result)
 
     def _not_refused(self, parties: Parties) -> Parties:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from oido import rules
 from oido.dialogue import answers
 from oido.dialogue.bystanders import IN_TALK, is_meant_for_us
 from oido.dialogue.judgement import NOT_UNDERSTOOD, is_a_click
 from oido.dialogue.machine import Dialogue
 from oido.dialogue.moves import Kind, Move, Parties
 from oido.dialogue.parties import parties_in
-from oido.events import FREE_SPEECH, Result
+from oido.events import Result
 
 _MOST_MISSES = _MOST_SILENCES = 2
 _ENDINGS = "dialling", "operator", "cancelled", "goodbye"
@@ -60,12 +61,12 @@ class MicrophoneDialogue(Dialogue):
         return None
 
     def _ignores(self, result: Result) -> bool:
-        if result.reason == "cancelled":
+        if result.reason == rules.CANCELLED:
             return self._has_dialled  # it is too late, and "Cancelled" would be a lie
         if self._is_summoned:
             return is_a_click(result)
         if self.has_invited:
-            return result.rule in (FREE_SPEECH, "too_long")
+            return result.rule in (rules.FREE_SPEECH, rules.TOO_LONG)
         if self.has_wake_word:
             return result.reason in NOT_UNDERSTOOD
         pause_s = result.words[0].start - self._talk_ended_s if result.words else math.inf

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from oido import rules
 from oido.events import Result
 from oido.languages import DEFAULT_LANGUAGE, numbers_of
 
@@ -20,7 +21,7 @@ def parties_in(result: Result) -> tuple[Party, ...]:
 
     Without a slot for it, a sentence of nothing but numbers is the extension.
     """
-    found = result.slots.get("candidates", []) if result.reason == "ambiguous" else []
+    found = result.slots.get("candidates", []) if result.reason == rules.AMBIGUOUS else []
     if result.accepted and "extension" in result.slots:
         found = [result.slots]
     elif result.accepted:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from oido import rules
 from oido.dialogue import answers
 from oido.dialogue.judgement import NOISES, is_a_click
 from oido.dialogue.machine import Dialogue
@@ -32,7 +33,7 @@ class TelephoneDialogue(Dialogue):
         self, result: Result, spoke_over_prompt: bool = False, guesses: Sequence[Parties] = ()
     ) -> Move | None:
         """As `hear`, for a caller who had only drawn breath. The first part was then no miss."""
-        is_speech = result.reason not in (*NOISES, "too_long") and not self._ignores(result)
+        is_speech = result.reason not in (*NOISES, rules.TOO_LONG) and not self._ignores(result)
         if self._last.kind in _RETRIES and is_speech and self._pauses < _MOST_PAUSES:
             self._pauses += 1
             self._misses -= 1

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from oido import rules
 from oido.decoder.acoustic.model import TracedWord
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD, Path, Verdict
 from oido.decoder.lexicon.terms import NAME, UNKNOWN
@@ -18,16 +19,15 @@ from oido.directory.mentions import mentions_in
 from oido.directory.priors import Priors, odds
 from oido.directory.routes import Routes
 from oido.directory.switchboard import Directory
-from oido.events import ACCEPT, FREE_SPEECH, REJECT
+from oido.events import ACCEPT
 
-LIKE_A_NAME = "like_a_name"  # the rule that asks, since the phrase may have been somebody's name
 _LEAST_URGENT = 0.3
 _MOST_TALK_CONFIDENCE = 0.3  # what the search made of it has been overruled
 _RIVAL_ODDS = 20.0  # a phrase that is this much less likely than another is not offered beside it
 _LEAST_NAME_CONFIDENCE = 0.05
 _CLOSE_COST = 9.0  # about 20 to 1
 _ROUTED_SHARE = 0.7  # of free speech, that has a phrase of the office file
-_UNWANTED = "no_request", "cancelled"
+_UNWANTED = rules.NO_REQUEST, rules.CANCELLED
 _SHARED_STEPS = 4
 
 
@@ -54,15 +54,15 @@ class RouteArbiter:
     def __call__(
         self, verdict: Verdict, spots: Sequence[Spot], threshold: float, recheck: Recheck
     ) -> Verdict:
-        if verdict.rule == "background":
+        if verdict.rule == rules.BACKGROUND:
             return verdict
         spots = self._priors.applied_to(spots)
         routes = self._routes(verdict, spots)
         if urgent := self._urgent(verdict, routes, threshold):
             return urgent
-        if verdict.decision == ACCEPT or verdict.reason == "interrupted":
+        if verdict.decision == ACCEPT or verdict.reason == rules.INTERRUPTED:
             return verdict
-        if verdict.reason == "cancelled":  # unless it is an appointment that is to be
+        if verdict.reason == rules.CANCELLED:  # unless it is an appointment that is to be
             end = words_of(verdict, requests.CANCEL)[-1].end - _SHARED_STEPS
             later = [s for s in routes if s.start >= end and s.confidence >= DEFAULT_THRESHOLD]
             return self._to_routes(verdict, later, threshold) if later else verdict
@@ -108,7 +108,7 @@ class RouteArbiter:
         by_role: dict[str, list[Spot]] = {}
         for spot in spots:
             slots = self._slots.get(spot.label)
-            is_refused = spot.label in refused and verdict.reason == "no_request"
+            is_refused = spot.label in refused and verdict.reason == rules.NO_REQUEST
             if slots is None or (is_refused and "urgent" not in slots):
                 continue
             own = odds(spot.confidence)
@@ -126,11 +126,11 @@ class RouteArbiter:
         least = min(threshold or DEFAULT_THRESHOLD, _LEAST_URGENT)
         urgent = [s for s in routes if "urgent" in self._slots[s.label] and s.confidence >= least]
         if "urgent" in verdict.slots and not has_unknown_words(verdict):
-            return replace(verdict, decision=ACCEPT, rule=None)
+            return verdict.under(None)
         if not urgent:
             return None
         spotted = decide_on_spots(urgent[:1], self._slots[urgent[0].label], least)
-        return replace(spotted, decision=ACCEPT, rule=None)
+        return spotted.under(None)
 
     def _beside_a_person(self, verdict: Verdict, routes: list[Spot], threshold: float) -> Verdict:
         """As in "an appointment with doctor Patel", where either may be wanted."""
@@ -147,7 +147,7 @@ class RouteArbiter:
             return self._to_routes(verdict, others, threshold)
         people = verdict.slots.get("candidates", [verdict.slots])
         either = {"candidates": [dict(slots), *people]}
-        return replace(verdict, slots=either, decision=REJECT, reason="ambiguous", rule="ambiguous")
+        return replace(verdict, slots=either).under(rules.AMBIGUOUS)
 
     def _to_routes(self, verdict: Verdict, routes: list[Spot], threshold: float) -> Verdict:
         best, *rest = routes
@@ -160,9 +160,9 @@ class RouteArbiter:
         if len(by_extension) > 1 and threshold:
             close = sorted(by_extension.values(), key=lambda spot: spot.start)
             either = {"candidates": [dict(self._slots[spot.label]) for spot in close]}
-            return decide_on_spots(close, either, threshold, "ambiguous")
+            return decide_on_spots(close, either, threshold, rules.AMBIGUOUS)
         names = _like_names(verdict)
-        asks = LIKE_A_NAME if names or _is_placed(verdict) else None
+        asks = rules.LIKE_A_NAME if names or _is_placed(verdict) else None
         spotted = decide_on_spots([best], self._slots[best.label], threshold, asks=asks)
         return replace(spotted, sentences=[*spotted.sentences, *names])  # for after a no
 
@@ -189,11 +189,10 @@ def _is_placed(verdict: Verdict) -> bool:
 
 
 def as_free_speech(verdict: Verdict) -> Verdict:
-    reason = verdict.reason if verdict.reason in ("incomplete", "too_long") else "low_confidence"
     confidence = min(verdict.confidence, _MOST_TALK_CONFIDENCE)
-    return replace(
-        verdict, reason=reason, decision=REJECT, rule=FREE_SPEECH, confidence=confidence, slots={}
-    )
+    talk = replace(verdict, confidence=confidence, slots={}).under(rules.FREE_SPEECH)
+    is_unfinished = verdict.reason in (rules.INCOMPLETE, rules.TOO_LONG)
+    return replace(talk, reason=verdict.reason) if is_unfinished else talk
 
 
 def has_unknown_words(verdict: Verdict) -> bool:

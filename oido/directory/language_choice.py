@@ -1,13 +1,11 @@
 """Whether a request was made in another language than the one that was expected."""
 
 import math
-from dataclasses import replace
 
-from oido.decoder.confidence.decision import MOST_UNSURE_CONFIDENCE
+from oido import rules
 from oido.decoder.multilingual import Rival
-from oido.events import CONFIRM, UNSURE, Result
+from oido.events import UNSURE, Result
 
-OTHER_LANGUAGE = "other_language"  # the rule that asks, as "sí" sounds just like a listed Xie
 _LEAST_FOREIGN_S = 0.2
 _LEAD_PER_NAT = 20.0
 _LEAST_LOG_ODDS = 2.5  # most callers speak the language in which they are addressed
@@ -22,7 +20,7 @@ def choose(own: Result, rival: Rival) -> Result:
         return own
     if (evidence := _log_odds_of(rival)) < _LEAST_LOG_ODDS:
         is_plain = rival.lead >= _PLAIN_LEAD and rival.speech_s >= _PLAIN_SPEECH_S
-        is_whole_name = own.slots and own.rule in (None, UNSURE, "ambiguous")
+        is_whole_name = own.slots and own.rule in (None, UNSURE, rules.AMBIGUOUS)
         is_bare_name = other.slots and rival.foreign_s < _LEAST_FOREIGN_S
         return other if is_plain and not (is_whole_name or is_bare_name) else own
     if other.slots.get("urgent") and other.is_sure():
@@ -34,7 +32,7 @@ def choose(own: Result, rival: Rival) -> Result:
         return other if evidence > _log_odds(own.confidence) + _OVER_A_SURE_RESULT else own
     if own.slots["extension"] == other.slots.get("extension"):
         return other if rival.lead >= _PLAIN_LEAD else own
-    return replace(own, decision=CONFIRM, rule=OTHER_LANGUAGE, confidence=MOST_UNSURE_CONFIDENCE)
+    return rules.doubted(own, rules.OTHER_LANGUAGE)  # "sí" sounds just like a listed Xie
 
 
 def _log_odds_of(rival: Rival) -> float:
@@ -42,7 +40,7 @@ def _log_odds_of(rival: Rival) -> float:
     result = rival.result
     is_foreign = rival.foreign_s >= _LEAST_FOREIGN_S
     names_itself = result.slots.get("language") == result.language
-    if (result.accepted or result.reason == "ambiguous") and (is_foreign or names_itself):
+    if (result.accepted or result.reason == rules.AMBIGUOUS) and (is_foreign or names_itself):
         return _log_odds(result.confidence) + rival.lead / _LEAD_PER_NAT
     return -math.inf
 

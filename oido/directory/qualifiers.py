@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from oido import rules
 from oido.decoder.acoustic.model import Model
 from oido.decoder.grammar.expression import Expression, choice, sequence
 from oido.decoder.lexicon.terms import Term
-from oido.dialogue.judgement import OTHER_DEPARTMENT
 from oido.directory.name_words import NameWords, plain
 from oido.directory.names import key_of
 from oido.directory.people import Person
@@ -14,13 +14,12 @@ from oido.directory.requests import DEPARTMENT, TITLE
 from oido.directory.routes import Routes
 from oido.languages import language
 
-OTHER_TITLE = "other_title"  # the rule that asks, if nobody of the name has the title that was said
 _MOST_DEPARTMENTS, _MOST_OTHER_TITLES = 500, 50
 
 
 class Narrowed(NamedTuple):
     people: list[Person]
-    doubt: str = ""  # that rule, or OTHER_DEPARTMENT
+    doubt: str = ""  # the rule that asks, if nobody of the name has the title or the department
 
 
 class Qualifiers:
@@ -64,8 +63,8 @@ class Qualifiers:
         doubt = ""
         if title in self._titles:
             fitting = [person for person in people if title in person.titles]
-            people, doubt = fitting or people, "" if fitting else OTHER_TITLE
+            people, doubt = fitting or people, "" if fitting else rules.OTHER_TITLE
         if department:
             fitting = [p for p in people if self.department_named(p.department) == department]
-            people, doubt = fitting or people, doubt if fitting else OTHER_DEPARTMENT
+            people, doubt = fitting or people, doubt if fitting else rules.OTHER_DEPARTMENT
         return Narrowed(people, doubt)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from oido import rules
 from oido.decoder.acoustic.model import Model
 from oido.decoder.grammar.expression import (
     VOID,
@@ -20,7 +21,7 @@ from oido.decoder.lexicon.terms import NAME, Spoken, Term
 from oido.dialogue.answers import MOBILE, VOICEMAIL
 from oido.directory.mentions import Mention, mentions_in, value_of
 from oido.directory.names import Key, key_of
-from oido.directory.qualifiers import OTHER_TITLE, Qualifiers
+from oido.directory.qualifiers import Qualifiers
 from oido.directory.requests import CANCEL, TARGET, Listed, Requests
 from oido.directory.roster import Roster
 from oido.directory.routes import Routes, Slots
@@ -110,12 +111,12 @@ class Directory:
             # To cancel an appointment is to ask for its route.
             roles = [t.role for t in terms if t.role == CANCEL or t.role in self.routes.slots]
             if CANCEL in roles[-1:]:
-                return Meaning(refusal="cancelled")
+                return Meaning(refusal=rules.CANCELLED)
             mentions = mentions_in(terms)
             wanted = [mention for mention in mentions if mention.wanted]
             if mentions and not wanted:
                 # One word before one name may be the other half of it: "never", or Deborah.
-                return Meaning(refusal="no_request", invalid=_is_word_and_name(terms))
+                return Meaning(refusal=rules.NO_REQUEST, invalid=_is_word_and_name(terms))
             if answer := next((slots for slots in routes if "say" in slots), None):
                 return Meaning(dict(answer))
             target = value_of(TARGET, (term.role for term in terms))
@@ -130,12 +131,12 @@ class Directory:
         if len(matches) == 1:
             return Meaning(reachable[0] | also, invalid=bool(asks), asks=asks)
         candidates = {"candidates": reachable[:MOST_CANDIDATES]}
-        return Meaning(candidates | also, "ambiguous", bool(asks), asks)
+        return Meaning(candidates | also, rules.AMBIGUOUS, bool(asks), asks)
 
     def _unlisted(self, wanted: list[Mention]) -> Meaning:
         # A hidden person's name is no mishearing, so the nearest other must not replace it.
         keys = (self._key_of(mention.terms) for mention in wanted)
-        return Meaning(refusal="unlisted", invalid=self._hidden.isdisjoint(keys))
+        return Meaning(refusal=rules.UNLISTED, invalid=self._hidden.isdisjoint(keys))
 
     def _matches(self, mention: Mention) -> list[Slots]:
         """The extension is empty where the list names a deputy but gives no number."""
@@ -151,7 +152,8 @@ class Directory:
             return [{"extension": digits}] if digits and self.allows(digits) else []
         named = self._called.get(self._key_of(terms), [])
         people, doubt = self.qualifiers.narrow(named, mention.title, mention.department)
-        doubt = "" if is_whole and doubt == OTHER_TITLE else doubt  # few lists have everybody's
+        if is_whole and doubt == rules.OTHER_TITLE:
+            doubt = ""  # few lists have everybody's
         people = [] if is_cut and doubt else people
         return [
             {"extension": person.deputies.get(post, person.extension), "name": person.name}

@@ -5,6 +5,7 @@ Such a request stays in the grammar. Otherwise its first words would be taken fo
 
 from collections.abc import Sequence
 
+from oido import rules
 from oido.decoder.grammar.meaning import Interpreter, Meaning, Sentence
 from oido.decoder.lexicon.terms import Term
 
@@ -21,4 +22,4 @@ class WakeInterpreter:
             for sentence in homophones
             if [spoken.term for spoken in sentence[: len(self._waking)]] == self._waking
         ]
-        return self.inner.interpret(woken) if woken else Meaning(refusal="incomplete")
+        return self.inner.interpret(woken) if woken else Meaning(refusal=rules.INCOMPLETE)

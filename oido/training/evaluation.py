@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from oido import rules
 from oido.decoder import Grammar, Recognizer
 from oido.decoder.lexicon.letters import fold
 from oido.decoder.lexicon.pronouncer import SILENT_WORDS
@@ -32,7 +33,7 @@ class Attempt:
         def accepted(result: Result) -> bool:
             if threshold is None:
                 return result.accepted
-            return result.reason in (None, "low_confidence") and result.confidence >= threshold
+            return result.reason in (None, rules.LOW_CONFIDENCE) and result.confidence >= threshold
 
         return tuple(fold(w) for r in self.results if accepted(r) for w in r.text.split())
 

@@ -9,7 +9,8 @@ from support import STAFF, pcm, scene
 from oido import OidoError
 from oido.clients import Control
 from oido.dialogue.microphone import MicrophoneDialogue
-from oido.events import FREE_SPEECH, Result
+from oido.events import Result
+from oido.rules import FREE_SPEECH
 
 OFFICE = """languages = ["en", "es"]
 greeting.en = "Welcome to the clinic."

@@ -11,9 +11,10 @@ from oido.dialogue.flow import HUNG_UP, HangUp, Listen, Say, Transfer, Turn
 from oido.dialogue.hand_back import ending_of
 from oido.dialogue.prompts import Prompts
 from oido.dialogue.script import Script
-from oido.events import FREE_SPEECH, Result, TimedWord
+from oido.events import Result, TimedWord
 from oido.files.prompts import read_prompts
 from oido.office import read_office
+from oido.rules import FREE_SPEECH
 
 OFFICE = read_office(STORED / "format-1.office.toml")
 OPEN, CLOSED = (datetime(2027, 2, 1, hour, tzinfo=UTC).timestamp() for hour in (10, 23))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from oido import rules
 from oido.clients.console.history.request import (
     ANSWERED,
     ASKED,
@@ -114,8 +115,9 @@ class Ledger:
         call.name = event.name or ""
         kinds = {turn.get("kind") for turn in call.turns}
         offered = {turn.get("extension") for turn in call.turns} - {None, event.extension}
+        misses = *NOT_UNDERSTOOD, rules.UNLISTED
         # A silent caller is asked to repeat too, and has not been missed.
-        has_failed = any(turn.get("reason") in (*NOT_UNDERSTOOD, "unlisted") for turn in call.turns)
+        has_failed = any(turn.get("reason") in misses for turn in call.turns)
         if call.is_with_a_program:
             call.trouble = ""
         elif offered or (has_failed and kinds & {"repeat", "spell"}):
@@ -133,7 +135,7 @@ class Ledger:
         question = earlier[0] if earlier and earlier[0].outcome == ASKED else None
         parties, answer = parties_in(result), result.slots.get("answer")
         is_sure = result.is_sure(self.lookups.sure)
-        if question and (answer or result.reason == "cancelled"):
+        if question and (answer or result.reason == rules.CANCELLED):
             question.hear(result)
             if answer == answers.YES and question.extension:
                 question.outcome = CONFIRMED
@@ -160,11 +162,11 @@ class Ledger:
             self._note(request, result)
             if is_sure:
                 self._reach(request, earlier)
-            elif result.reason != "ambiguous":
+            elif result.reason != rules.AMBIGUOUS:
                 self._keep_audio(request, result, is_request=True)
 
     def _asks_for_nothing(self, result: Result, question: Request | None) -> bool:
-        if result.reason == "cancelled":
+        if result.reason == rules.CANCELLED:
             return True
         # Beside an open question it is an answer that failed, and the question is asked again.
         may_be_talk = self.lookups.has_wake_word or bool(question and question.extension)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from oido import rules
 from oido.clients.console.history.database import Database
 from oido.clients.console.history.request import PUT_THROUGH
 from oido.decoder import Grammar, Recognizer
@@ -71,7 +72,7 @@ class Topics:
         misses = []
         for clip, place, turns, began, outcome, extension in rows:
             turn = json.loads(turns)[place]
-            if turn.get("reason") not in (None, "ambiguous", "cancelled"):
+            if turn.get("reason") not in (None, rules.AMBIGUOUS, rules.CANCELLED):
                 language = turn.get("language", usual_language)
                 misses.append(_Miss(clip, language, began, extension * (outcome in PUT_THROUGH)))
         return misses

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from oido.daemon.calls.gaps import doubted
+from oido import rules
 from oido.daemon.calls.leg import Leg
 from oido.daemon.calls.programs.questions import Question
 from oido.daemon.calls.programs.resources import ProgramResources
@@ -35,7 +35,6 @@ LONGEST_IDLE_S = 15.0  # of a caller in silence, while a program that is alive a
 _LONGEST_CALL_S = 3600.0
 _LONGEST_TURN_S = 25.0
 _AFTER_NOISE_S = 2.0
-CONTINUED = "continued"  # the rule of a result that may be the rest of the last question's answer
 _IDLE = Listen(timeout_s=LONGEST_IDLE_S, takes="nothing")
 
 Reply = Callable[[dict[str, Any]], None]
@@ -136,7 +135,7 @@ class ProgramFlow(Flow):
         if turn.is_dtmf and (text := self.question.keys.get(result.text.replace(" ", ""))):
             result = replace(result, text=text) if result.accepted else result
         if turn.continues:
-            result = doubted(result, CONTINUED)
+            result = rules.doubted(result, rules.CONTINUED)
         if turn.is_dtmf or result.reason not in NOISES:
             self.turns += 1
             return self.finish(self._content_of(result))

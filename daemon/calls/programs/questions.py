@@ -5,8 +5,9 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from oido import rules
 from oido.decoder.compiled import Definition, Grammar, Pronunciations
-from oido.decoder.grammar.checks import CHECK_FAILED, CHECKS, CheckInterpreter
+from oido.decoder.grammar.checks import CHECKS, CheckInterpreter
 from oido.decoder.grammar.expression import Reading
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.grammar.tags import KEYS
@@ -86,13 +87,14 @@ class Question:
             meaning = self._as_number(digits)
         if not self.check or meaning.refusal:
             return meaning
-        fits = CHECKS[self.check][1](digits)
-        return Meaning(meaning.slots | {"code": digits}) if fits else Meaning(refusal=CHECK_FAILED)
+        if not CHECKS[self.check][1](digits):
+            return Meaning(refusal=rules.CHECK_FAILED)
+        return Meaning(meaning.slots | {"code": digits})
 
     def read(self, text: str) -> Meaning:
         """Return what the words would mean if they were said."""
         if not (sentence := self.grammar.sentence_of(split_words(text))):
-            return Meaning(refusal="no_match")
+            return Meaning(refusal=rules.NO_MATCH)
         interpreter = self.grammar.space.interpreter
         if self.check:
             interpreter = CheckInterpreter(self.check, interpreter, self.grammar.space.numbers)
@@ -104,7 +106,7 @@ class Question:
         words = [spoken.term.text for spoken in match.words] if match else []
         if words and (sentence := self.grammar.sentence_of(words, adds_words=True)):
             return self.grammar.space.interpreter.interpret([sentence])
-        return Meaning(refusal="unlisted")
+        return Meaning(refusal=rules.UNLISTED)
 
 
 def _as_typed(word: str) -> str:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from oido import rules
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD, Verdict
 from oido.decoder.grammar.meaning import Meaning
 from oido.decoder.lexicon.terms import NAME
 from oido.decoder.spotting.phrases import Phrase, Recheck, Spot
 from oido.decoder.spotting.verdicts import decide_on_spots
 from oido.dialogue import answers
-from oido.dialogue.judgement import OTHER_DEPARTMENT
 from oido.directory.arbiter import (
     RouteArbiter,
     as_free_speech,
@@ -24,7 +24,7 @@ from oido.directory.attendant.replies import Replies
 from oido.directory.mentions import is_named
 from oido.directory.priors import odds
 from oido.directory.requests import DEPARTMENT, TARGET
-from oido.events import CONFIRM, FREE_SPEECH, UNSURE
+from oido.events import UNSURE
 
 # Of free speech, the share with an answer that is awaited, other manners, or one department.
 _USUAL_SHARE, _MANNER_SHARE, _DEPARTMENT_SHARE = 0.4, 0.05, 0.025
@@ -35,7 +35,6 @@ _AWAITED_ODDS, _MOST_ANSWER_WORDS = 4.5, 3
 _PLAIN_ANSWER_ODDS = 20.0  # and half of the answers are a bare yes or no, of hundreds of phrases
 _MOST_MANNER_WORDS, _CLEAR_RUN = 5, 0.8
 _LEAST_VETO, _CLOSE_COST = 0.2, 9.0
-_LOW = "low_confidence"
 _AGREEMENTS = answers.YES, answers.THANKS, *answers.PLACES
 _SHORT_ANSWERS = answers.YES, answers.NO, answers.THANKS
 _AWAITED = answers.NO, *_AGREEMENTS
@@ -75,16 +74,17 @@ class ReplyArbiter(RouteArbiter):
         if self._is_outbid(verdict, spots, least) or self._is_a_jumble(verdict):
             verdict = as_free_speech(verdict)
         settled = super()._settle(verdict, spots, routes, threshold, recheck)
-        if settled.rule in (FREE_SPEECH, "incomplete"):
+        if settled.rule in (rules.FREE_SPEECH, rules.INCOMPLETE):
             settled = self._names.find(verdict, recheck, least) or settled
-        if settled.rule == _LOW and self._meaning(settled).asks == OTHER_DEPARTMENT:
-            settled = replace(settled, rule=OTHER_DEPARTMENT)  # a further guess may be in it
+        is_unlikely = settled.rule == rules.LOW_CONFIDENCE
+        if is_unlikely and self._meaning(settled).asks == rules.OTHER_DEPARTMENT:
+            settled = replace(settled, rule=rules.OTHER_DEPARTMENT)  # a further guess may be in it
         if settled.slots.get("route"):
             settled = replace(settled, slots=self._replies.with_department(settled.slots))
         if settled.slots:
             return self._with_target(settled, spots, least)
         # A name that is all there is may be a weak one, but then only a likelier phrase beats it.
-        least = max(least, settled.confidence * (settled.rule == _LOW))
+        least = max(least, settled.confidence * (settled.rule == rules.LOW_CONFIDENCE))
         likely = [spot for spot in spots if spot.confidence >= least]
         found = self._department(likely, threshold) or self._manners(verdict, spots, least)
         return found or settled
@@ -101,7 +101,8 @@ class ReplyArbiter(RouteArbiter):
 
     def _is_outbid(self, verdict: Verdict, spots: Sequence[Spot], threshold: float) -> bool:
         """Whether a name's sound is rather that of manners: "a staff member", and not Steph."""
-        is_plain = verdict.rule in (UNSURE, "ambiguous", _LOW) and not has_unknown_words(verdict)
+        is_a_request = verdict.rule in (UNSURE, rules.AMBIGUOUS, rules.LOW_CONFIDENCE)
+        is_plain = is_a_request and not has_unknown_words(verdict)
         names, least = words_of(verdict, NAME), max(threshold, verdict.confidence)
         rivals = (s for s in spots if _kind(s.label) and s.confidence > least)
         return (self._awaits_answer or not is_plain) and any(overlaps(s, names) for s in rivals)
@@ -113,7 +114,7 @@ class ReplyArbiter(RouteArbiter):
         is_likely = (_PLAIN_ANSWER_ODDS if is_plain else _AWAITED_ODDS) * odds(
             verdict.confidence
         ) >= odds(threshold)
-        if verdict.rule != _LOW or not is_likely or len(words) > _MOST_ANSWER_WORDS:
+        if verdict.rule != rules.LOW_CONFIDENCE or not is_likely or len(words) > _MOST_ANSWER_WORDS:
             return None
         if (slots := self._replies.interpret([words]).slots).get("answer") not in _SHORT_ANSWERS:
             return None
@@ -123,11 +124,11 @@ class ReplyArbiter(RouteArbiter):
             m.slots.get("answer") == answers.NO for m in meant
         ):
             return None  # the question makes a no just as likely
-        return replace(verdict, reason=None, decision=CONFIRM, rule=UNSURE, slots=slots)
+        return replace(verdict, slots=slots).under(UNSURE)
 
     def _as_talk(self, verdict: Verdict) -> Verdict:
         """The start of a request, in known words and without a name, is only a hesitation."""
-        is_start = verdict.reason == "incomplete" and not has_unknown_words(verdict)
+        is_start = verdict.reason == rules.INCOMPLETE and not has_unknown_words(verdict)
         has_party = words_of(verdict, NAME) or self._names_a_route(verdict)
         return verdict if is_start and not has_party else as_free_speech(verdict)
 

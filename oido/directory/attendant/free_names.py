@@ -8,6 +8,7 @@ import math
 from dataclasses import replace
 from itertools import groupby
 
+from oido import rules
 from oido.decoder.acoustic.model import TracedWord
 from oido.decoder.confidence.verdict import Verdict
 from oido.decoder.lexicon.terms import NAME, UNKNOWN
@@ -15,11 +16,10 @@ from oido.decoder.spotting.phrases import KeyPhrases, Phrase, Recheck, can_spot
 from oido.decoder.spotting.verdicts import decide_on_spots
 from oido.directory import requests
 from oido.directory.arbiter import as_free_speech, has_unknown_words, words_of
-from oido.directory.attendant.replies import PART_OF_A_NAME, Replies
+from oido.directory.attendant.replies import Replies
 from oido.directory.grammar import StaffDefinition
 from oido.directory.names import key_of
 from oido.directory.priors import odds, prior_factor, probability
-from oido.events import CONFIRM, REJECT
 
 # Of free speech, the share that holds somebody's name of this kind.
 _WHOLE_SHARE, _LONE_SHARE = 0.5, 0.05
@@ -27,7 +27,6 @@ _LEAST_LONE_PHONES = 4
 _FIRST_NAME_STEPS = 45  # so much unknown speech may be the other half of the name
 _MOST_SPOTTED_PEOPLE = 400  # more would hold up the other calls
 _MOST_NAME_WORDS, _SPOTTED_READINGS = 3, 2
-_UNKNOWN_WORDS = "unknown_words"  # the rule
 _NOT_ASKING = {requests.INTRODUCTION, requests.REFUSAL}
 _ASKING = requests.OPENING, requests.QUESTION, requests.TITLE, requests.DEPARTMENT
 
@@ -62,17 +61,18 @@ class NameSpotter:
         meaning = self._replies.interpret([self._sentences[int(spot.label)]])
         if spot.confidence < threshold or not meaning.slots or {*before[-1:]} & _NOT_ASKING:
             return None
-        return decide_on_spots([spot], meaning.slots, threshold, meaning.refusal, _UNKNOWN_WORDS)
+        slots, refusal = meaning.slots, meaning.refusal
+        return decide_on_spots([spot], slots, threshold, refusal, asks=rules.UNKNOWN_WORDS)
 
 
 def rechecked(verdict: Verdict, replies: Replies, recheck: Recheck, threshold: float) -> Verdict:
     """Return the verdict with the name accepted, or else as free speech."""
     words = verdict.path.words
     runs = [[*run] for is_name, run in groupby(words, _is_name) if is_name]
-    if not runs or verdict.rule == "too_long":
+    if not runs or verdict.rule == rules.TOO_LONG:
         return verdict
     meaning = replies.interpret([[word.spoken for word in words]])
-    is_partial = meaning.asks == PART_OF_A_NAME
+    is_partial = meaning.asks == rules.PART_OF_A_NAME
     if verdict.complete and len(runs) == 1 and not (has_unknown_words(verdict) or is_partial):
         return verdict
     if not meaning.slots:
@@ -84,14 +84,8 @@ def rechecked(verdict: Verdict, replies: Replies, recheck: Recheck, threshold: f
     verdict = replace(verdict, confidence=confidence)
     if confidence < threshold:
         return as_free_speech(verdict)
-    return replace(
-        verdict,
-        reason=meaning.refusal,
-        decision=REJECT if meaning.refusal else CONFIRM,
-        rule=meaning.refusal or meaning.asks or _UNKNOWN_WORDS,
-        complete=True,
-        slots=meaning.slots,
-    )
+    rule = meaning.refusal or meaning.asks or rules.UNKNOWN_WORDS
+    return replace(verdict, complete=True, slots=meaning.slots).under(rule)
 
 
 def _pooled_odds(

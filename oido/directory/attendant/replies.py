@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from oido import rules
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.lexicon.terms import NAME
 from oido.dialogue.answers import NO, YES
@@ -20,7 +21,6 @@ from oido.directory.routes import Slots
 from oido.directory.switchboard import MOST_CANDIDATES, Directory
 
 # Rules that ask: the rest of the name was not made out; the name may have been a mere "right".
-PART_OF_A_NAME, LIKE_A_WORD = "part_of_a_name", "like_a_word"
 _LONGEST_NAME_WORDS = 6
 
 
@@ -111,7 +111,7 @@ class Replies(Directory):
         terms = mention.terms
         found = super()._matches(mention)
         if found and mention.is_bare and self._key_of(terms) in self.like_words:
-            return [slots | {"doubt": LIKE_A_WORD} for slots in found]
+            return [slots | {"doubt": rules.LIKE_A_WORD} for slots in found]
         if found or any(term.role != NAME for term in terms):
             return found
         if self._key_of(terms) in self._hidden:
@@ -120,7 +120,7 @@ class Replies(Directory):
         found = super()._matches(half)
         # Beside another's first name, it is only worth asking about the one who has the surname.
         found = found if len(terms) == 1 or len(found) == 1 else []
-        return [slots | {"doubt": PART_OF_A_NAME} for slots in found]
+        return [slots | {"doubt": rules.PART_OF_A_NAME} for slots in found]
 
     def _placed(self, slots: Slots) -> Slots:
         department = self._departments.get((slots.get("name", ""), slots["extension"]))
@@ -129,9 +129,9 @@ class Replies(Directory):
 
 def meaning_of(people: Iterable[Person]) -> Meaning:
     if not (found := _slots_of(people)):
-        return Meaning(refusal="unlisted", invalid=True)
+        return Meaning(refusal=rules.UNLISTED, invalid=True)
     if len(found) > 1:
-        return Meaning({"candidates": found}, "ambiguous")
+        return Meaning({"candidates": found}, rules.AMBIGUOUS)
     return Meaning({key: found[0][key] for key in ("extension", "name")})
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
+from oido import rules
 from oido.decoder.endpoint.rules import MAX_UTTERANCE_S
 from oido.dsp.arrays import Floats
 from oido.dsp.reference.endpointing import speech_samples
@@ -47,7 +48,7 @@ class Matcher(ABC):
             accepted=bool(words),
             confidence=_CONFIDENCE if words else 0.0,
             words=words,
-            reason=None if words else "too_long" if too_long else "no_match",
+            reason=None if words else rules.TOO_LONG if too_long else rules.NO_MATCH,
         )
         return [result]
 

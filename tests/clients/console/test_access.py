@@ -11,8 +11,8 @@ from support import ROOT, STAFF, assert_one_message, oido
 
 from oido.clients.console.history.request import OUTCOMES
 from oido.clients.console.routes import history, live, names, office, people, setup, trial
-from oido.decoder.confidence.decision import RULES
 from oido.directory.lists.columns import CHOOSABLE
+from oido.rules import ASKING, REJECTING
 
 COLUMN_KINDS = *CHOOSABLE, "reversed", "middle", "second surname", "suffix", "company", "phone"
 UPGRADE = {
@@ -117,7 +117,7 @@ def test_both_languages_have_every_word():
     code = "".join(path.read_text() for path in page.rglob("*.js"))
     used = set(re.findall(r'\bt\("([\w.]+)"', code))
     used |= {f"column.{kind}" for kind in COLUMN_KINDS}
-    used |= {f"rule.{rule.name}" for rule in RULES if rule.name}
+    used |= {f"rule.{rule}" for rule in (*ASKING, *REJECTING)}
     used |= {f"outcome.{outcome}" for outcome in OUTCOMES}
     assert len(used) > 50 and used <= english.keys()
 

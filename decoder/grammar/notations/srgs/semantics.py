@@ -6,6 +6,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any
 
+from oido import rules
 from oido.decoder.grammar.expression import Annotation, Expression, Reading
 from oido.decoder.grammar.meaning import Meaning, Sentence
 from oido.decoder.grammar.notations.srgs.evaluation import Scope
@@ -13,8 +14,6 @@ from oido.decoder.grammar.notations.srgs.script import Literal, Script
 from oido.decoder.grammar.notations.srgs.values import ScriptError, to_slot
 from oido.decoder.grammar.tags import Matcher, Span
 from oido.decoder.lexicon.terms import Term
-
-TAG_FAILED = "tag_failed"
 
 _log = logging.getLogger("oido")
 
@@ -47,7 +46,7 @@ class TagRunner:
             if (place := str(cause).partition(": ")[0]) not in self._reported:
                 self._reported.add(place)
                 _log.warning("%s; such sentences are rejected", cause)
-            return Meaning(refusal=TAG_FAILED)
+            return Meaning(refusal=rules.TAG_FAILED)
         root = spans[-1].mark
         assert isinstance(root, RuleUse)
         if isinstance(value, dict):
