@@ -95,6 +95,23 @@ def test_a_wrong_header_is_refused(tmp_path, change, message):
         load_model(tmp_path / "m")
 
 
+def test_a_recogniser_goes_on_when_its_model_is_copied_over(tmp_path):
+    """cp empties the file first, and to read what is still mapped from it ends the process."""
+    program = """if True:
+        import sys, soundfile
+        from oido.decoder import Grammar, Recognizer
+        grammar = Grammar("< zero | one | two | four >", sys.argv[1])
+        open(sys.argv[1], "w").close()
+        samples, rate_hz = soundfile.read(sys.argv[2], dtype="float32")
+        recognizer = Recognizer(grammar, rate=rate_hz)
+        print((recognizer.feed(samples) + recognizer.finish())[-1].text)
+    """
+    model = shutil.copy(SHIPPED["en"], tmp_path)
+    speech = SHIPPED["en"].with_name("demo") / "en-2041.wav"
+    heard = subprocess.check_output([sys.executable, "-c", program, model, speech], text=True)
+    assert heard == "two zero four one\n"
+
+
 def test_an_interrupted_write_leaves_the_old_file(tmp_path):
     (tmp_path / "m").write_bytes(b"old")
     with pytest.raises(KeyboardInterrupt), replacing(tmp_path / "m") as file:
