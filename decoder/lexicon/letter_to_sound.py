@@ -41,10 +41,8 @@ class LetterToSound:
 
     def guess(self, words: Iterable[str]) -> dict[str, list[Pronunciation]]:
         """Return each word's likeliest readings, best first; none if it has other characters."""
-        return {
-            word: [*costs][:_MAX_GUESSES]
-            for word, costs in self.weigh(words, _MAX_COST_OVER_BEST).items()
-        }
+        weighed = self.weigh(words, _MAX_COST_OVER_BEST)
+        return {word: likeliest(costs) for word, costs in weighed.items()}
 
     def weigh(
         self, words: Iterable[str], most_cost: float
@@ -66,6 +64,11 @@ class LetterToSound:
                     if phones := " ".join([self._sounds[sound] for sound in sounds]).split():
                         guesses[batch[owner]].setdefault(tuple(phones), cost)
         return guesses
+
+
+def likeliest(costs: dict[Pronunciation, float]) -> list[Pronunciation]:
+    """Return the few of a word's weighed readings that are worth guessing."""
+    return [phones for phones, cost in costs.items() if cost <= _MAX_COST_OVER_BEST][:_MAX_GUESSES]
 
 
 def _search(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from oido.decoder.lexicon.demisyllables import demisyllables
 from oido.decoder.lexicon.dictionary import Dictionary, Entry
-from oido.decoder.lexicon.letter_to_sound import LetterToSound
+from oido.decoder.lexicon.letter_to_sound import LetterToSound, likeliest
 from oido.decoder.lexicon.letters import fold, without_accents
 from oido.decoder.lexicon.lexicon import Lexicon
 from oido.decoder.lexicon.phones import PAUSES, Pronunciation
@@ -92,13 +92,16 @@ class Pronouncer:
 
     def pronounce_names(self, names: Collection[str]) -> dict[str, list[Variant]]:
         """Return each name's usual variants, and then other accents' and its origin's readings."""
-        found = {name: self.pronounce(name) for name in names}
-        limit = readings_per_name(len(found))
-        if not (limit and self._sounds.borrowed and self._language.units == "phones"):
-            return found
-        keys = {name: fold(name) for name in found if found[name] and self._is_free(name)}
+        limit = readings_per_name(len(names))
+        has_readings = limit and self._sounds.borrowed and self._language.units == "phones"
+        keys = {name: fold(name) for name in names if has_readings and self._is_free(name)}
         guesser, plain = self._language.letter_to_sound, map(without_accents, keys.values())
         guesses = guesser.weigh(plain, _MOST_GUESS_NATS) if guesser else {}
+        self._guessed |= {word: likeliest(costs) for word, costs in guesses.items()}
+        self.expect(names)
+        found = {name: self.pronounce(name) for name in names}
+        if not (keys := {name: key for name, key in keys.items() if found[name]}):
+            return found
         native = {
             key: _native_readings(found[name], guesses.get(without_accents(key), {}))
             for name, key in keys.items()
@@ -116,7 +119,7 @@ class Pronouncer:
 
     def _is_free(self, name: str) -> bool:
         """Whether it is one word, of which the user's dictionary says nothing."""
-        is_word = len(name) > 1 and fold(name).replace("'", "").isalpha()
+        is_word = 1 < len(name) <= MAX_WORD_LETTERS and fold(name).replace("'", "").isalpha()
         return is_word and name not in SILENT_WORDS and fold(name) not in self._any_case
 
     def _with_accents(self, variants: list[Variant]) -> list[Variant]:

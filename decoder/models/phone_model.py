@@ -60,8 +60,8 @@ class PhoneModel(Model):
     ) -> dict[Term, list[Spoken]]:
         pronouncer = Pronouncer(self.language, self.phones.trees, dictionary)
         spelt = [term for term in terms if not term.phones and term.role != UNKNOWN]
-        pronouncer.expect(term.said_as or term.text for term in spelt)
         names = pronouncer.pronounce_names({term.text for term in spelt if _is_name(term)})
+        pronouncer.expect(term.said_as or term.text for term in spelt if not _is_name(term))
         return {term: self._spoken(term, pronouncer, names) for term in terms}
 
     def _spoken(
