@@ -33,7 +33,7 @@ from oido.dsp.resample import RATE_HZ, WIDE_RATE_HZ
 _DIGIT = "<d> = zero | oh | one | two | three | four | five | six | seven | eight | nine;"
 _ANY_DIGITS = f"{_DIGIT} public <n> = <d>+;"
 FOUR_DIGITS = f"{_DIGIT} public <n> = <d> <d> <d> <d>;"
-_SURNAMES, _OF_SURNAMES = "en-surnames-1", "200 surnames, 16 kHz (real)"
+_SURNAMES, _AS_STAFF = "en-surnames-1", "the same, and for oido as a staff list"
 _RUNS = 3
 PAUSE_S = 0.6
 _PAUSE_AFTER_A_NAME_S = 2.0  # more may follow a name, so a short pause would join the requests
@@ -90,13 +90,14 @@ def cost_table(folder: Path) -> None:
     tasks = {
         "four digits, 8 kHz (real)": (*four, RATE_HZ),
         "any digits, 16 kHz (real)": (_ANY_DIGITS, strings, WIDE_RATE_HZ),
-        _OF_SURNAMES: (*surname_task(folder), WIDE_RATE_HZ),
+        "200 surnames, 16 kHz (real)": (surnames := (*surname_task(folder), WIDE_RATE_HZ)),
+        _AS_STAFF: surnames,
         "1,000 names, 16 kHz (synthetic)": (*name_task(1000, WIDE_RATE_HZ), WIDE_RATE_HZ),
     }
     rows = []
     for title, (rules, speech, rate_hz) in tasks.items():
         grammar = jsgf(folder, rules)
-        own = arguments().dev / _SURNAMES / "staff.csv" if title == _OF_SURNAMES else grammar
+        own = arguments().dev / _SURNAMES / "staff.csv" if title == _AS_STAFF else grammar
         job = speech, rate_hz
         pause_s = PAUSE_S if own is grammar else _PAUSE_AFTER_A_NAME_S
         runs = [(*ours(own, *job, pause_s), *theirs(grammar, *job)) for _ in range(_RUNS)]
