@@ -5,7 +5,9 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from harness import Clip, dev_set, in_room, joined, publish, speak, wanted
@@ -14,16 +16,28 @@ from offices import VOICES, Office, lexicon_names
 from oido import config
 from oido.decoder import Grammar, Recognizer
 from oido.decoder.grammar.checks import luhn_fits
+from oido.decoder.lexicon.terms import Term
 from oido.decoder.models.model_file import load_phone_model
 from oido.dialogue.microphone import MicrophoneDialogue
+from oido.directory import near_names
+from oido.directory.sounds import distance, phones_of
 from oido.dsp.arrays import Floats
 from oido.dsp.resample import RATE_HZ
 from oido.events import Result, accepted_text
-from oido.languages import numbers_of
+from oido.languages import languages, numbers_of
 from oido.training.evaluation import with_noise
 
 _REQUESTS = 200
 _CODES = 300
+_HEADING = (
+    "calls",
+    "number",
+    "dialled, right",
+    "asked to confirm, right",
+    "no number",
+    "asked to confirm, wrong",
+    "dialled, wrong",
+)
 
 
 def results(recognizer: Recognizer, samples: Floats) -> list[Result]:
@@ -72,16 +86,33 @@ def requests_table(folder: Path) -> None:
             rows.append(
                 row(f"{language}: {name} (real)", grammar, ((c.samples, "") for c in dev_set(name)))
             )
-    heading = (
-        "calls",
-        "number",
-        "dialled, right",
-        "asked to confirm, right",
-        "no number",
-        "asked to confirm, wrong",
-        "dialled, wrong",
-    )
-    publish("requests", heading, rows)
+    publish("requests", _HEADING, rows)
+
+
+def near_names_table(folder: Path) -> None:
+    """Each stranger has a listed person's first name but for one sound, and the same surname."""
+    rows = []
+    for code in ("en", "es"):
+        chance, terms = random.Random(code), [*map(Term, languages()[code].common_names[:900])]
+        said = load_phone_model(code).pronounce(terms, {})
+        sounds = {term.text: phones_of(said[term][0]) for term in terms}
+        people = [chance.sample([*sounds], 2) for _ in range(100)]
+        office = Office(code, {" ".join(name): str(n) for n, name in enumerate(people, 1000)})
+        unlisted = sorted(sounds.keys() - {word for name in people for word in name})
+        calls: dict[str, list[tuple[Floats, str]]] = {"listed": [], "one sound off": []}
+        for number, (given, surname) in enumerate(people, 1000):
+            near = [name for name in unlisted if distance(sounds[name], sounds[given]) == 1]
+            for text in ("{}", f"{{}} {surname}") if near else ():
+                calls["listed"].append((say(text.format(given), code, chance), str(number)))
+                stranger = text.format(chance.choice(near))
+                calls["one sound off"].append((say(stranger, code, chance), ""))
+        path = office.write(folder / "staff.csv")
+        with mock.patch.object(near_names, "_MOST_FOR_A_WORD", 0):
+            grammars = {", without near names": Grammar.from_directory(path, code)}
+        grammars[""] = Grammar.from_directory(path, code)
+        for (kind, own), (note, grammar) in product(calls.items(), grammars.items()):
+            rows.append(row(f"{code}: {kind}{note}", grammar, own))
+    publish("near-names", _HEADING, rows)
 
 
 def size_table(folder: Path) -> None:
@@ -145,6 +176,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if wanted("requests"):
             requests_table(Path(folder))
+        if wanted("near-names"):
+            near_names_table(Path(folder))
         if wanted("directory-size"):
             size_table(Path(folder))
     if wanted("check"):

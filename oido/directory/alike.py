@@ -7,9 +7,9 @@ from itertools import combinations, islice, product
 from oido.directory.names import Form, key_of
 from oido.directory.people import Person
 from oido.directory.roster import Roster
+from oido.directory.sounds import with_a_gap
 
 _MOST_PRONUNCIATIONS = 8
-_LEAST_PHONES = 3  # shorter names all differ by a sound or two
 _MOST_IN_A_GROUP = 30
 
 _Sound = tuple[str, ...]
@@ -38,14 +38,11 @@ def _pairs(named: Iterable[tuple[Person, Form]], roster: Roster) -> Iterator[Ali
     holders: dict[Form, Person] = {}
     for person, form in named:
         holders.setdefault(form, person)
-    # Two names that are one sound apart meet under the same sounds with a gap in them.
     groups: dict[tuple[_Sound, ...], dict[Form, None]] = {}
     for form in holders:
         for sound in _sounds(form, roster):
-            groups.setdefault((sound,), {})[form] = None
-            for cut in range(len(sound) + 1) if len(sound) >= _LEAST_PHONES else ():
-                for rest in {sound[cut:], sound[cut + 1 :]}:
-                    groups.setdefault((sound[:cut], rest), {})[form] = None
+            for key in ((sound,), *with_a_gap(sound)):
+                groups.setdefault(key, {})[form] = None
     for key, forms in groups.items():
         for pair in combinations(islice(forms, _MOST_IN_A_GROUP), 2):
             one, other = (holders[form] for form in pair)

@@ -21,6 +21,7 @@ from oido.decoder.lexicon.terms import NAME, Spoken, Term
 from oido.dialogue.answers import MOBILE, VOICEMAIL
 from oido.directory.mentions import Mention, mentions_in, value_of
 from oido.directory.names import Key, key_of
+from oido.directory.near_names import with_near_names
 from oido.directory.qualifiers import Qualifiers
 from oido.directory.requests import CANCEL, TARGET, Listed, Requests
 from oido.directory.roster import Roster
@@ -43,7 +44,7 @@ def build_switchboard(
     language = roster.language
     qualifiers = Qualifiers(roster.staff.people, routes, model)
     directory = Directory(roster, routes, qualifiers, any_extension)
-    variants = roster.variants | routes.variants
+    variants = with_near_names(roster, model, _STRANGER_COST) | routes.variants
 
     def say(term: Term) -> Expression:
         """An enrolled model may lack some words of a request; the rest will do."""

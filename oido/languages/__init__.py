@@ -68,6 +68,12 @@ class Language:
         table: dict[str, str] = self.read("common", dict, optional=True)
         return table.get("words", "").split()
 
+    @property
+    def common_names(self) -> list[str]:
+        """First names and surnames, the commonest first."""
+        table: dict[str, str] = self.read("common", dict, optional=True)
+        return table.get("names", "").split()
+
     @cached_property
     def spelling(self) -> Callable[[str], dict[tuple[str, ...], float]] | None:
         """`readings` of spelling.py, if it is said as it is spelt: a word's phones and costs."""

@@ -1,0 +1,49 @@
+import pytest
+from support import hear, of, said
+
+from oido.decoder import Grammar
+from oido.directory.grammar import define_file
+from oido.events import Result
+
+
+def staff_of(folder, *names):
+    rows = "".join(f"{name},{number}\n" for number, name in enumerate(names, 201))
+    (folder / "staff.csv").write_text(f"name,extension\n{rows}", encoding="utf-8")
+    return folder / "staff.csv"
+
+
+def near_names(path, model, listed):
+    ways = define_file(path, model, None).pronunciations
+    said = next(own for term, own in ways.items() if term.text == listed)
+    return {spoken.output for spoken in said} - {listed}
+
+
+@pytest.mark.parametrize(
+    ("model", "listed", "near"),
+    [
+        ("en", "James", "Jane"),
+        ("en", "Roberta", "Robert"),
+        ("es", "Juan", "Juana"),
+        ("es", "Francisco", "Francisca"),
+        ("es", "Fernández", "Hernández"),
+    ],
+)
+def test_a_near_name_is_listened_for_until_somebody_has_it(tmp_path, model, listed, near):
+    assert near in near_names(staff_of(tmp_path, f"{listed} Ortega"), model, listed)
+    both = staff_of(tmp_path, f"{listed} Ortega", f"{near.upper()} Molina")
+    assert near not in near_names(both, model, listed)
+
+
+def test_another_spelling_of_the_same_sound_is_no_stranger(tmp_path, english):
+    assert not {"Steven", "Stephen"} & near_names(staff_of(tmp_path, "Stevin"), english, "Stevin")
+
+
+@pytest.mark.parametrize(
+    ("model", "listed", "recording"),
+    [("en", "James Smith", "jane smith"), ("es", "Juan Gómez", "juana gomez")],
+)
+def test_whoever_asks_for_one_is_not_dialled_through(tmp_path, model, listed, recording):
+    grammar = Grammar.from_directory(staff_of(tmp_path, listed, "Peter Wright"), model)
+    [result] = of(Result, hear(grammar, said(recording)))
+    assert not result.is_sure()
+    assert recording.split()[0].title() in [other.text.split()[0] for other in result.nbest]
