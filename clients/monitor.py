@@ -3,7 +3,17 @@
 import logging
 import time
 
-from oido.events import MAIN_STREAM, Call, Event, Prompt, Result, Speech, Status, Word
+from oido.events import (
+    MAIN_STREAM,
+    SURE_CONFIDENCE,
+    Call,
+    Event,
+    Prompt,
+    Result,
+    Speech,
+    Status,
+    Word,
+)
 
 _SILENCE_S = 5.0  # a daemon sends its status every second
 
@@ -53,7 +63,11 @@ def describe(event: Event) -> str | None:
 
 
 def describe_result(result: Result) -> str:
-    if result.accepted:
-        slots = "".join(f"  {name}={value}" for name, value in result.slots.items())
-        return f"accepted  {result.text} (confidence {result.confidence:.2f}){slots}"
-    return f"rejected  {result.text or '-'} ({result.reason})"
+    if not result.accepted:
+        return f"rejected  {result.text or '-'} ({result.reason})"
+    details = "".join(f"  {name}={value}" for name, value in result.slots.items())
+    confidence = result.confidence
+    if not result.is_sure():
+        confidence = min(confidence, SURE_CONFIDENCE - 0.01)  # or it may be rounded up to sure
+        details += f"  [confirm first: {result.rule}]"
+    return f"accepted  {result.text} (confidence {confidence:.2f}){details}"

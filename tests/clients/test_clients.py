@@ -5,6 +5,7 @@ import pytest
 from rich.console import Console
 
 from oido.clients.display import Display
+from oido.clients.monitor import describe_result
 from oido.events import (
     Alternative,
     Button,
@@ -20,6 +21,7 @@ from oido.events import (
     Word,
     event_from_map,
 )
+from oido.rules import doubted
 from oido.wire import pack, unpack
 
 EVENTS = [
@@ -80,3 +82,10 @@ def test_imports_go_one_way(modules, unwanted):
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not set(unwanted.split()) & set(loaded)
+
+
+def test_a_result_that_must_be_confirmed_does_not_read_as_sure():
+    sure = Result(time=1, utterance=1, text="Ana", accepted=True, confidence=0.99)
+    assert describe_result(sure) == "accepted  Ana (confidence 0.99)"
+    line = describe_result(doubted(sure, "audio_gap"))
+    assert line == "accepted  Ana (confidence 0.94)  [confirm first: audio_gap]"

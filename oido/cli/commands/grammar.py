@@ -61,10 +61,10 @@ def _check(grammar: InspectedGrammar) -> None:
     print(f"nodes with nothing shared: {grammar.unit_count(False, False):,}")
     print(f"nodes with prefixes shared: {grammar.unit_count(True, False):,}")
     print(f"nodes with prefixes and suffixes shared: {grammar.unit_count(True, True):,}")
-    for word, guesses in grammar.guesses.items():
-        print(*(f"guessed: {word} {phones}" for phones in guesses), sep="\n")
     if grammar.roster:
         _check_list(grammar.roster)
+    for word, guesses in grammar.guesses.items():
+        print(*(f"guessed: {word} {phones}" for phones in guesses), sep="\n")
 
 
 def _check_list(roster: Roster) -> None:
