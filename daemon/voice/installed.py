@@ -22,11 +22,15 @@ def folders() -> list[Path]:
     return [Path(folder, "oido", "voices") for folder in (own, *shared.split(":")) if folder]
 
 
+def is_piper_name(voice: str) -> bool:
+    return bool(_NAME.fullmatch(voice))
+
+
 def piper_file(voice: str | None, language: str) -> Path | None:
     """Return the .onnx that `voice` names. With no name: the language's, if one is installed."""
     if voice and voice.lower().endswith(".onnx"):
         return Path(voice)
-    if voice and not _NAME.fullmatch(voice):
+    if voice and not is_piper_name(voice):
         return None
     names = [voice] if voice else [voice_rules(language).piper_voice, f"{language}_*"]
     for name in filter(None, names):

@@ -22,7 +22,7 @@ def find_recordings(folder: Path, labels: Collection[str]) -> dict[str, Path]:
     try:
         files = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
     except OSError as cause:
-        raise OidoError(f"{folder}: {cause.strerror}") from None
+        raise OidoError(f"the folder of recordings, {folder}: {cause.strerror}") from None
     found: dict[str, Path] = {}
     for path in (path for path in files if path.suffix.lower() not in _NOT_SOUND):
         if (label := path.stem.lower()) not in labels:

@@ -11,9 +11,10 @@ from oido.cli.arguments import build_parser
 from oido.cli.commands.doctor import findings
 from oido.cli.doctor.daemon import check_units
 from oido.cli.doctor.installation import Installation
+from oido.clients import Control
 from oido.config import Settings, read_config
 from oido.daemon import settings_map
-from oido.wire import pack, unpack
+from oido.wire import default_endpoint, pack, unpack
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +70,11 @@ def test_every_fault_is_reported_in_one_run(tmp_path):
     [
         ("--agi 9092", "ports", "FAULT: agi: '9092' is not HOST:PORT -> correct --agi"),
         ("--agi 127.0.0.1:0 --allow pbx", "ports", "FAULT: allow: .* -> give --allow"),
-        ("--agi 127.0.0.1:{port} --wyoming 127.0.0.1:{port}", "ports", "FAULT: wyoming: .* taken"),
+        (
+            "--agi 127.0.0.1:{port} --wyoming 127.0.0.1:{port}",
+            "ports",
+            "FAULT: wyoming: .* agi",
+        ),
         ("--model {folder}/none", "list", "FAULT: .*none.* -> set --model"),
         ("--wake-word hello", "list", "FAULT: .*need a directory -> correct"),
         ("--grammar {folder}/none", "list", "FAULT: .*none.* -> correct that file"),
@@ -144,3 +149,21 @@ def test_it_finds_what_was_given_in_the_console(tmp_path, monkeypatch):
     (tmp_path / "staff.sip-account").write_text("sip:700@127.0.0.1")
     report = doctor(*flags)
     assert "has 4 people" in report["list"] and "staff.sip-password" in report["SIP"]
+
+
+def test_instances_are_pointed_to_and_a_drain_is_seen(spawn):
+    flags = "--audiosocket", "127.0.0.1:0"
+    daemon = spawn("serve", *flags, "--instance", 2, ready="listening")
+    assert "as by --instance 2" in doctor(*flags)["daemon"]
+    assert "start `oido serve --instance 1`" in doctor(*flags, "--instance", 1)["daemon"]
+    port = int(re.search(r"AudioSocket at [\d.]+:(\d+)", daemon.greeting)[1])
+    with socket.create_connection(("127.0.0.1", port)) as call:
+        call.sendall(b"\x01\x00\x10" + bytes(16))
+        assert call.recv(1)
+        Control(f"{default_endpoint('control')}-2").request("drain")
+        assert "warning: it is draining" in doctor(*flags, "--instance", 2)["daemon"]
+
+
+def test_the_voice_that_is_missing_is_the_one_to_install():
+    report = doctor("--app", "--audiosocket", "127.0.0.1:0", "--voice", "en_GB-cori-high")
+    assert "`oido voice install en_GB-cori-high`" in report["voice"].partition("->")[2]

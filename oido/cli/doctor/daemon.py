@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from oido.cli.doctor.findings import Finding
-from oido.cli.doctor.installation import Installation
+from oido.cli.doctor.installation import Installation, running_instances
 from oido.daemon import settings_map
 from oido.errors import IS_PACKAGED
 
@@ -14,6 +14,9 @@ def check_daemon(found: Installation) -> Iterator[Finding]:
         yield _why_silent(found)
         return
     yield Finding.ok(f"it answers, and is {found.daemon.status['state'].replace('_', ' ')}")
+    if found.daemon.status.get("draining"):
+        text = "it is draining, and takes no new calls"
+        yield Finding.warning(text, f"let its last call end, and {found.restart}")
     if not found.daemon.settings:
         yield Finding.warning("it is of an earlier release", found.restart)
     elif changed := settings_map.differences(found.settings, found.daemon.settings):
@@ -49,6 +52,10 @@ def _why_silent(found: Installation) -> Finding:
         return Finding.warning(text, remedy)
     if found.units.get("oido", {}).get("UnitFileState") == "masked":
         return Finding.fault(text, "give --instance N to check oido@N, or else unmask oido")
+    if not found.instance and ((running := running_instances()) or settings.daemons):
+        number = running[0] if running else "N"
+        return Finding.warning(text, f"there are instances: check each, as by --instance {number}")
     if found.is_service:
         return Finding.fault(text, f"mend any other fault below, and {found.restart}")
-    return Finding.warning(text, "start `oido serve`; if it runs, give its --config or --control")
+    remedy = f"start {found.serve_command}; if it runs, give its --config or --control"
+    return Finding.warning(text, remedy)

@@ -15,7 +15,7 @@ from typing import Any, Self
 from oido.cli.connection import keys_of
 from oido.cli.settings import settings_from
 from oido.clients import Control
-from oido.config import Settings
+from oido.config import MOST_INSTANCES, Settings
 from oido.daemon import settings_map
 from oido.daemon.kept_files import sip_paths, with_kept_files
 from oido.errors import EndpointError, OidoError
@@ -61,12 +61,21 @@ class Installation:
     daemon: Daemon | None = None
     is_service: bool = False
     units: dict[str, dict[str, str]] = field(default_factory=dict)  # systemd's properties of each
-    unit: str = "oido"  # the daemon's
+    instance: int | None = None
+
+    @property
+    def unit(self) -> str:
+        """The daemon's."""
+        return _unit_of(self.instance)
+
+    @property
+    def serve_command(self) -> str:
+        return "`oido serve" + (f" --instance {self.instance}`" if self.instance else "`")
 
     @property
     def restart(self) -> str:
         command = f"run `sudo systemctl restart {self.unit}`"
-        return command if self.is_service else "restart `oido serve`"
+        return command if self.is_service else f"restart {self.serve_command}"
 
     @property
     def reload(self) -> str:
@@ -89,8 +98,7 @@ def examine(arguments: Namespace) -> Installation:
     given = {name for name, value in flags.items() if value != defaults[name]}
     config = arguments.config or (None if given else _usual_config())
     is_service = bool(config and config.resolve().parent == SERVICE_CONFIG.parent)
-    unit = f"oido@{arguments.instance}" if arguments.instance else "oido"
-    units = _units(unit) if is_service else {}
+    units = _units(_unit_of(arguments.instance)) if is_service else {}
     if is_service:
         _become_the_service()
     settings = settings_from(Namespace(**vars(arguments) | {"config": config}))
@@ -99,7 +107,17 @@ def examine(arguments: Namespace) -> Installation:
         settings = daemon.settings
     else:
         settings = with_kept_files(settings, None)
-    return Installation(settings, config, daemon, is_service, units, unit)
+    return Installation(settings, config, daemon, is_service, units, arguments.instance)
+
+
+def running_instances() -> list[int]:
+    """Return those that listen at their default sockets."""
+    sockets = ((n, runtime_folder() / f"control-{n}") for n in range(1, MOST_INSTANCES + 1))
+    return [number for number, path in sockets if _is_listened_on(str(path))]
+
+
+def _unit_of(instance: int | None) -> str:
+    return f"oido@{instance}" if instance else "oido"
 
 
 def _usual_config() -> Path | None:

@@ -19,6 +19,7 @@ def check_microphone(found: Installation) -> Iterator[Finding]:
     name, daemon = input_name(found.settings), found.daemon
     kind, _, device = name.partition(":")
     plug_in = f"plug it in, or set {found.setting('input')} to mic:NAME, from `oido devices`"
+    plug_in += ", or to none if oido only takes calls"
     if kind.lower() != "mic":
         yield Finding.ok(f"not used, since the input is {name}")
     elif daemon and input_name(daemon.settings or found.settings).lower().startswith("mic"):

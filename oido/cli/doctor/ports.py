@@ -22,9 +22,15 @@ def check_ports(found: Installation) -> Iterator[Finding]:
             wanted[name] = endpoint.removeprefix("tcp://").replace("*:", "0.0.0.0:")
     if not wanted:
         yield Finding.ok("none is set")
-    with ExitStack() as held:  # so that two settings with one port are found out
+    first_at: dict[str, str] = {}
+    with ExitStack() as held:  # so that 0.0.0.0 and another host with one port are found out
         for name, address in wanted.items():
-            yield _check_port(found, name, address, held)
+            other = first_at.setdefault(address, name)
+            if other == name or address.endswith(":0"):
+                yield _check_port(found, name, address, held)
+            else:
+                remedy = f"change {found.setting(name)} or {found.setting(other)}"
+                yield Finding.fault(f"{name}: {address} is also set for {other}", remedy)
     if settings.audiosocket and (settings.attendant or settings.app) and not settings.agi:
         text = "without an AGI port, the dialplan cannot learn whom to ring"
         yield Finding.warning(text, f"set {found.setting('agi')} to 127.0.0.1:4573")

@@ -77,7 +77,8 @@ def _remedy_for(error: OidoError, found: Installation) -> str:
     if isinstance(error, ModelError):
         return f'set {found.setting("model")} to "en", "es" or the file of a model'
     if isinstance(error, GrammarError):
-        return f"correct that file or name another, and {found.restart}"
+        then = found.reload if found.daemon else found.restart  # a reload ends no call
+        return f"correct that file or name another, and {then}"
     return f"correct that in {found.config or 'the flags'}, and {found.restart}"
 
 

@@ -8,7 +8,7 @@ from oido.cli.doctor.findings import Finding
 from oido.cli.doctor.installation import Installation
 from oido.config import Settings
 from oido.daemon.audio.opening import input_name
-from oido.daemon.voice.installed import piper_file
+from oido.daemon.voice.installed import is_piper_name, piper_file
 from oido.daemon.voice.voice import open_voice
 from oido.decoder import load_model
 from oido.errors import OidoError, how_to_install
@@ -35,7 +35,8 @@ def check_voice(found: Installation) -> Iterator[Finding]:
         return  # the check of the list reports that
     steps = [] if find_spec("piper") else [how_to_install("piper")]
     command = "sudo oido voice install --system" if found.is_service else "oido voice install"
-    get_piper = ", ".join([*steps, f"run `{command} {language}`", f"and {found.reload}"])
+    wanted = settings.voice if is_piper_name(settings.voice or "") else language
+    get_piper = ", ".join([*steps, f"run `{command} {wanted}`", f"and {found.reload}"])
     try:
         path = piper_file(settings.voice, language)
         voice = open_voice(settings.voice, language)
