@@ -38,7 +38,9 @@ def choose(
         for path, meaning in _meanings(sentences, interpreter)
     )
     (cost, path, meaning), *others = sorted(candidates, key=lambda candidate: candidate.cost)
-    rivals = [other for other in others if not meaning.slots or other.meaning != meaning]
+    # With neither slots nor a clear refusal, the words themselves are what is meant.
+    is_meant = meaning.slots or (meaning.refusal and not meaning.invalid)
+    rivals = [other for other in others if not is_meant or other.meaning != meaning]
     number = _digits(path, space)
     numbered = (r for r in rivals if number and _digits(r.path, space) not in ("", number))
     margins = Margins(

@@ -17,7 +17,7 @@ def listing(tmp_path, english):
 
 
 def sounds(grammar, text):
-    said = (s for term, own in grammar.spoken.items() for s in own if term.text.lower() == text)
+    said = (s for own in grammar.spoken.values() for s in own if s.term.text.lower() == text)
     return {spoken.units for spoken in said}
 
 

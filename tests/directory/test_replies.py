@@ -145,8 +145,7 @@ def settled(grammar, sentence, confidence, spots, recheck=0.0):
     verdict = Verdict(path := Path(0, traced), "low_confidence", rule="low_confidence")
     verdict = replace(verdict, confidence=confidence, complete=bool(meant), sentences=[path])
     if confidence >= 0.5:
-        decision = "reject" if meant.refusal else "confirm"
-        verdict = replace(verdict, reason=meant.refusal, decision=decision, slots=meant.slots)
+        verdict = replace(verdict, reason=meant.refusal, slots=meant.slots)
     labels = {phrase.text: phrase.label for phrase in grammar.key_phrases.phrases}
     found = [Spot(text, labels[text], start, start + 25, chance) for text, start, chance in spots]
 
