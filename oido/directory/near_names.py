@@ -1,4 +1,4 @@
-"""Common names that nobody in a list has, but that are one sound or letter from somebody's.
+"""Common names that nobody in a list has, but that are one sound from somebody's.
 
 Whoever asks for Juana where only Juan is listed fits Juan nearly as well as an accent would. Only
 knowing that Juana is a name tells the two apart.
@@ -57,5 +57,4 @@ def _common_names(model: Model) -> dict[_Gap, list[tuple[int, Spoken]]]:
 
 
 def _gaps(spoken: Spoken) -> Iterator[_Gap]:
-    yield from with_a_gap(tuple(_AS_ONE.get(phone, phone) for phone in phones_of(spoken)))
-    yield from with_a_gap(tuple(spoken.output.lower()))  # Robert and Roberta are two sounds apart
+    return with_a_gap(tuple(_AS_ONE.get(phone, phone) for phone in phones_of(spoken)))

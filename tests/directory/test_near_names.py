@@ -22,7 +22,6 @@ def near_names(path, model, listed):
     ("model", "listed", "near"),
     [
         ("en", "James", "Jane"),
-        ("en", "Roberta", "Robert"),
         ("es", "Juan", "Juana"),
         ("es", "Francisco", "Francisca"),
         ("es", "Fernández", "Hernández"),

@@ -141,7 +141,7 @@ def test_the_echo_is_cancelled_and_fitted_as_by_the_formulas():
     weights, windows = np.array([0.5, 0, 2]), sliding_window_view(source.astype(float), TAPS)
     weighted = windows.T * weights.repeat(100)
     products, targets = normal_equations(source, heard, weights)
-    assert products == approx(weighted @ windows)
+    assert products == approx(weighted @ windows, abs=1e-4)  # sums of float32, up to 250
     assert targets == approx(weighted @ heard.ravel(), abs=1e-3)
 
 
