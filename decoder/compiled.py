@@ -52,7 +52,7 @@ class Definition:
     source: str  # what errors call it
     interpreter: Interpreter | None = None  # by default its tags fill the slots
     end_policy: EndPolicy = field(default_factory=EndPolicy)
-    narrows_beam: bool = False
+    widens_beam: bool = True
     key_phrases: KeyPhrases | None = None
 
 
@@ -232,7 +232,7 @@ class Grammar:
             interpreter=definition.interpreter or TagInterpreter(definition.expression, skippable),
             digit_graph=DigitGraph(nodes, spoken, numbers, number_terms) if has_digits else None,
             end_policy=definition.end_policy,
-            narrows_beam=definition.narrows_beam,
+            widens_beam=definition.widens_beam,
         )
         return nodes, spoken
 

@@ -27,7 +27,7 @@ cdef struct Column:  # the active states of one step
     int *counts
     Token *tokens  # `width` for each state, cheapest first
 
-cdef struct Exits:  # of one state: where each kind of its arcs starts; a node's cheapest first
+cdef struct Exits:  # of one state: where each kind of its arcs starts
     int emitting, to_nodes
 
 
@@ -52,7 +52,7 @@ cdef class Search:
 
     # The rest is private.
     cdef PackedGraph graph
-    cdef float beam, entry_beam, token_beam, agreement_cost, stale_beam
+    cdef float beam, agreement_cost, stale_beam
     cdef int stale_steps, max_active, width
     cdef Column now, next
     cdef Record *records
@@ -62,7 +62,7 @@ cdef class Search:
     cdef float place_costs[PLACES]
     cdef float emit(self, const float *costs) except? -1
     cdef int borrow(self, float limit) except -1
-    cdef float leave(self, int row, const float *costs, float limit, float closer) except? -1
+    cdef float leave(self, int row, const float *costs, float limit) except? -1
     cdef Token moved(self, Token token, float cost, int word) noexcept
     cdef float prune(self, float limit) except? -1
     cdef int end_words(self, float limit) except -1

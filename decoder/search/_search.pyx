@@ -68,8 +68,7 @@ cdef class PackedGraph:
         # NumPy refuses a target that does not exist, so the loops below need not.
         emissions = graph.emissions[graph.targets.astype("u4")]
         kinds = 2 * graph.sources + (emissions < 0)
-        starts_word = (graph.emissions[graph.sources] < 0) & (graph.places[graph.targets] == IN_WORD)
-        order = np.lexsort((np.where(starts_word, graph.costs, -np.inf), kinds))
+        order = np.argsort(kinds, kind="stable")
         arcs = np.empty(len(order), "i4, i4, i4, f4")
         arcs["f0"], arcs["f1"] = graph.targets[order], emissions[order]
         arcs["f2"], arcs["f3"] = graph.words[order], graph.costs[order]
@@ -110,12 +109,11 @@ cdef class Search:
 
     def __init__(self, PackedGraph graph not None, options):
         self.graph, self.beam = graph, options.beam
-        self.entry_beam, self.token_beam = options.entry_beam, options.token_beam
         self.max_active, self.width = options.max_active_states, options.tokens_per_state
         self.agreement_cost = options.agreement_cost
         self.stale_beam, self.stale_steps = options.stale_beam, options.stale_steps
-        if not (min(self.width, self.max_active) > 0 and self.beam > 0 and self.entry_beam > 0):
-            raise ValueError("the beams, the cap and the number of tokens must be positive")
+        if not (min(self.width, self.max_active) > 0 and self.beam > 0):
+            raise ValueError("the beam, the cap and the number of tokens must be positive")
         self.emission_count = graph.emission_count
         self.add_record(Record(0, 0, -1, 0, 0, 0))
         self.offer(&self.next, 0, Token(0, 0, 0, -1, 0))
@@ -238,7 +236,6 @@ cdef class Search:
 
     cdef float emit(self, const float *costs) except? -1:
         """Move every token into the emitting states after it; return the beam's limit."""
-        cdef float closer = self.beam - self.entry_beam if self.entry_beam < self.beam < INFINITY else 0
         cdef float limit = INFINITY
         cdef Exits exits = self.graph.exits[self.best_state]
         cdef int row, index
@@ -249,7 +246,7 @@ cdef class Search:
             limit = min(limit, self.best.cost + (arc.cost + cost_of(costs, arc.emission)) + self.beam)
         self.borrow(limit)
         for row in range(self.now.size):
-            limit = self.leave(row, costs, limit, closer)
+            limit = self.leave(row, costs, limit)
         return limit
 
     cdef int borrow(self, float limit) except -1:
@@ -269,23 +266,17 @@ cdef class Search:
                         break
         return 0
 
-    cdef float leave(self, int row, const float *costs, float limit, float closer) except? -1:
-        """Take a row's tokens along its state's arcs. To start a word, the first must be `closer`."""
+    cdef float leave(self, int row, const float *costs, float limit) except? -1:
+        """Take a row's tokens along its state's arcs."""
         cdef const Token *tokens = &self.now.tokens[row * self.width]
         cdef int state = self.now.states[row], count = self.now.counts[row], rank
-        cdef bint is_node = self.graph.emissions[state] < 0
         cdef const Arc *arc = &self.graph.arcs[0] + self.graph.exits[state].emitting
         cdef const Arc *end = &self.graph.arcs[0] + self.graph.exits[state].to_nodes
-        cdef float added, most, first = tokens.cost
+        cdef float added, first = tokens.cost
         cdef Token token
         while arc < end:
-            most = limit
-            if is_node and self.graph.places[arc.target] == IN_WORD:
-                most -= closer
-                if first + arc.cost > most:
-                    break
             added = arc.cost + cost_of(costs, arc.emission)
-            if first + added <= most:
+            if first + added <= limit:
                 limit = min(limit, first + added + self.beam)
                 for rank in range(count):
                     token = self.moved(tokens[rank], added, arc.word)
@@ -305,7 +296,7 @@ cdef class Search:
         cdef Column *column = &self.next
         cdef int row, kept = 0, ties = column.size, width = self.width
         cdef float[::1] leaders
-        cdef float state_limit = limit, token_limit
+        cdef float state_limit = limit
         if column.size > self.max_active:
             leading = np.empty(column.size, np.float32)
             leaders = leading
@@ -323,10 +314,7 @@ cdef class Search:
                     continue
             if column.tokens[row * width].cost > state_limit:
                 continue
-            token_limit = limit
-            if column.counts[row] > 1 and self.graph.places[column.states[row]] == IN_WORD:
-                token_limit = min(limit, column.tokens[row * width].cost + self.token_beam)
-            while column.tokens[row * width + column.counts[row] - 1].cost > token_limit:
+            while column.tokens[row * width + column.counts[row] - 1].cost > limit:
                 column.counts[row] -= 1
             move_row(column, row, kept, width)
             kept += 1

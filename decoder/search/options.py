@@ -11,8 +11,6 @@ class SearchOptions:
     """By default nothing is pruned."""
 
     beam: float = math.inf
-    entry_beam: float = math.inf  # a narrower one for the first step of a word
-    token_beam: float = math.inf  # inside a word, of a state's further tokens behind its first
     max_active_states: int = MAX_STATES
     tokens_per_state: int = 1
     # Tokens this close to their state's first must agree on a word before it is committed.

@@ -22,4 +22,4 @@ class SearchSpace:
     interpreter: Interpreter
     digit_graph: DigitGraph | None  # for keyed digits, if it has numbers and is read by its tags
     end_policy: EndPolicy
-    narrows_beam: bool  # where words start; otherwise a large one widens it by the model's factor
+    widens_beam: bool  # by the model's factors, when it is large or rejection is off

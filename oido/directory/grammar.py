@@ -102,7 +102,7 @@ def define_staff(
             str(staff.path),
             interpreter,
             RequestWaits(directory),
-            narrows_beam=True,  # thousands of readings could start at every step
+            widens_beam=False,  # it gains a staff list nothing for the cost
             key_phrases=(
                 KeyPhrases(phrases, model, entries, source, arbiter, variants) if phrases else None
             ),

@@ -189,37 +189,6 @@ def test_cap_on_active_states_holds_even_when_they_tie(spread):
         assert 20 <= search.active_states <= 21  # the grammar's one node is not capped
 
 
-def steady(emission):
-    return Unit(str(emission), (emission,), ((0, 0, 0.0),), ((0, 0.0),))
-
-
-def sentences_of(graph, costs, **options):
-    search = Search(PackedGraph(graph), SearchOptions(beam=20, tokens_per_state=2, **options))
-    for step in np.float32(costs):
-        search.advance(step)
-    return {text(graph, words): cost for cost, words in search.sentences()}
-
-
-@pytest.mark.parametrize(
-    ("costs", "expected"),
-    [([(0, 4, 9), (0, 11, 9), (0, 0, 9)], {"a": 0, "b": 15}), ([(0, 6, 9)] * 2, {"a": 0})],
-)
-def test_the_entry_beam_holds_only_for_a_words_first_step(costs, expected):
-    spoken = {"a": [[steady(0)]], "b": [[steady(1)]]}
-    graph = build_graph([{"a": 1, "b": 1}, {}], [np.inf, 0], spoken, [], 0)
-    assert sentences_of(graph, costs).keys() == {"a", "b"}
-    assert sentences_of(graph, costs, entry_beam=5) == expected
-
-
-@pytest.mark.parametrize(("last", "kept"), [("pause", {"a", "b"}), ("c", {"ac"})])
-def test_a_rival_is_dropped_only_by_the_token_beam_and_inside_a_word(last, kept):
-    spoken = {word: [[steady(n)]] for n, word in enumerate("abc")}
-    graph = build_graph([{"a": 1, "b": 1}, {"c": 2}, {}], [np.inf, 0, 0], spoken, [steady(3)], 0)
-    costs = [(0, 4, 99, 99)] * 2 + [(99, 99, 99, 0) if last == "pause" else (99, 99, 0, 99)] * 2
-    assert len(sentences_of(graph, costs, entry_beam=5)) == 2
-    assert sentences_of(graph, costs, token_beam=5).keys() == kept
-
-
 def test_dead_history_is_freed_without_changing_the_answer():
     chance = np.random.default_rng(0)
     graph, costs = word_loop(chance, 30), random_costs(chance, 1500)

@@ -143,6 +143,6 @@ class ConversationWriter:
         said = {term: self._variants[term] for term in sorted(expression.terms())}
         return Definition(
             *(expression, said, staff.model, staff.source, replies, ReplyWaits(replies)),
-            narrows_beam=True,
+            widens_beam=False,
             key_phrases=key_phrases,
         )
