@@ -56,7 +56,7 @@ def test_real_names_are_put_through_near_and_far(corpus, english, in_rooms, list
     assert 100 * fmean(wrongly_dialled) <= 1
 
 
-@pytest.mark.parametrize(("listed", "least", "most"), [(True, 87, 100), (False, 0, 19)])
+@pytest.mark.parametrize(("listed", "least", "most"), [(True, 87, 100), (False, 0, 16)])
 def test_hundreds_of_real_surnames_are_offered_if_listed(corpus, english, listed, least, most):
     offered = []
     for folder in sorted((corpus / "dev").glob("en-surnames-*")) or pytest.skip("no surnames"):
