@@ -11,7 +11,7 @@ from oido.decoder.lexicon.letter_to_sound import LetterToSound, likeliest
 from oido.decoder.lexicon.letters import fold, without_accents
 from oido.decoder.lexicon.lexicon import Lexicon
 from oido.decoder.lexicon.phones import PAUSES, Pronunciation
-from oido.decoder.lexicon.readings import NameReader, readings_per_name
+from oido.decoder.lexicon.readings import FEW_READINGS, NameReader, readings_per_name
 from oido.decoder.lexicon.rewrite import Ranked
 from oido.errors import GrammarError
 from oido.languages import languages, sounds_of
@@ -95,7 +95,8 @@ class Pronouncer:
         limit = readings_per_name(len(names))
         has_readings = limit and self._sounds.borrowed and self._language.units == "phones"
         keys = {name: fold(name) for name in names if has_readings and self._is_free(name)}
-        guesser, plain = self._language.letter_to_sound, map(without_accents, keys.values())
+        guessable = (key for key in keys.values() if limit > FEW_READINGS or not self._look_up(key))
+        guesser, plain = self._language.letter_to_sound, map(without_accents, guessable)
         guesses = guesser.weigh(plain, _MOST_GUESS_NATS) if guesser else {}
         self._guessed |= {word: likeliest(costs) for word, costs in guesses.items()}
         self.expect(names)

@@ -12,6 +12,7 @@ _CLASSES = {"V": f"[{_IPA_VOWELS}]", "C": f"[^{_IPA_VOWELS}]"}
 _MOST_COST = math.log(60)  # a rarer reading is not worth its states
 _MOST_ORIGINS = 4
 _MOST_READINGS, _MOST_NAMES = 24, 15_000
+FEW_READINGS = 4  # with no more room, what would seldom get in is not worked out
 # Of the callers of somebody with a foreign name, so many read it as if it were of their language.
 _NATURALISED_SHARE = 0.3
 
@@ -42,11 +43,13 @@ class NameReader:
             shares = dict(zip(origins, chances, strict=True))
             own = _NATURALISED_SHARE + (1 - _NATURALISED_SHARE) * shares.pop(self._own_origin, 0)
             readings = self._in_accents(native[name], -math.log(own), limit)
+            is_full = limit <= FEW_READINGS and len(readings) >= limit
+            most_cost = min(sorted(readings)[limit - 1][0], _MOST_COST) if is_full else _MOST_COST
             for origin in sorted(shares, key=shares.__getitem__)[
                 -min(1 + limit // 3, _MOST_ORIGINS) :
             ]:
                 cost = -math.log((1 - _NATURALISED_SHARE) * shares[origin] + 1e-9)
-                readings += self._as_from(origin, name, cost, limit) if cost < _MOST_COST else []
+                readings += self._as_from(origin, name, cost, limit) if cost < most_cost else []
             ranked = cheapest((each for each in readings if each[1]), limit)
             found[name] = [(cost - ranked[0][0], phones) for cost, phones in ranked]
         return found
