@@ -146,7 +146,7 @@ class ControlServer:
             case {"op": "drain"} if "seconds" not in request:
                 reply({"calls": self.drain(main.task.settings.drain_seconds or DRAIN_S)})
             case {"op": "played"}:
-                reply({"time": main.loudspeaker.stop()})
+                reply({"time": main.end_prompt()})
             case {"op": "greet"}:
                 self._publisher.publish([Button(stream=MAIN_STREAM, time=main.status().time)])
                 reply({})

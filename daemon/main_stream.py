@@ -94,6 +94,12 @@ class MainStream:
             self._loudspeaker = Loudspeaker(self.source.rate_hz, self._recognizer.time)
         return self._loudspeaker
 
+    def end_prompt(self) -> float:
+        """The loudspeaker has fallen silent. Return the stream's time."""
+        if self.source.is_live:
+            self.hear(time.monotonic())  # what is unread is still echo, and must be taken as such
+        return self.loudspeaker.stop()
+
     def interrupt(self) -> None:
         self._publisher.publish(self._recognizer.interrupt())
 
