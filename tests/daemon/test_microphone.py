@@ -50,9 +50,9 @@ class Room:
         self.server.wait()
 
     def play(self, samples, wait=True, rate=8000):
-        player = subprocess.Popen(
-            ["pacat", f"--rate={rate}", "--channels=1", "--latency-msec=50"], stdin=subprocess.PIPE
-        )
+        # On a busy machine a short buffer runs dry, which would put holes in the recording.
+        command = ["pacat", f"--rate={rate}", "--channels=1", "--latency-msec=500"]
+        player = subprocess.Popen(command, stdin=subprocess.PIPE)
         player.stdin.write(pcm(samples))
         player.stdin.close()
         return player.wait() if wait else player

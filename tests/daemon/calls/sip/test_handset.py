@@ -48,7 +48,7 @@ def earpiece(runtime, monkeypatch):
 
 
 def play(samples):
-    command = "pacat", "--device=room", "--rate=8000", "--channels=1", "--latency-msec=50"
+    command = "pacat", "--device=room", "--rate=8000", "--channels=1", "--latency-msec=500"
     subprocess.run(command, input=pcm(samples), check=True)
 
 
