@@ -30,7 +30,7 @@ _STEPS = 8  # of the event loop in one turn: enough for an event to reach whoeve
 _STEPS_S = 0.05  # between turns, unless the stack has news
 _CROWD = 10  # from so many calls on, their reads are deferred
 _ADDRESSES_S = 10.0
-_STOPPING_S, _UNREGISTERING_S = 2.0, 0.5
+_STOPPING_S, _CANCELLING_S, _UNREGISTERING_S = 2.0, 0.5, 0.5
 _WARNING_INTERVAL_S = 10.0
 
 _log = logging.getLogger("oido")
@@ -133,9 +133,9 @@ class SipPort:
             call.stop()
         if self._calls:
             await asyncio.wait(self._calls, timeout=_STOPPING_S)
-        for task in self._tasks:
-            task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
+        # In Python 3.11, `wait_for` swallows a cancellation that comes together with its result.
+        while pending := [task for task in self._tasks if task.cancel()]:
+            await asyncio.wait(pending, timeout=_CANCELLING_S)
         if self._registration:
             await self._registration.end(_UNREGISTERING_S)
         with suppress(baresip.BaresipError):
