@@ -65,14 +65,16 @@ class Language:
     @cached_property
     def common_words(self) -> list[str]:
         """The commonest first."""
-        table: dict[str, str] = self.read("common", dict, optional=True)
-        return table.get("words", "").split()
+        return self._common.get("words", "").split()
 
     @property
     def common_names(self) -> list[str]:
         """First names and surnames, the commonest first."""
-        table: dict[str, str] = self.read("common", dict, optional=True)
-        return table.get("names", "").split()
+        return self._common.get("names", "").split()
+
+    @cached_property
+    def _common(self) -> dict[str, str]:
+        return self.read("common", dict, optional=True)
 
     @cached_property
     def spelling(self) -> Callable[[str], dict[tuple[str, ...], float]] | None:

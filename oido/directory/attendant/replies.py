@@ -20,7 +20,6 @@ from oido.directory.roster import Roster
 from oido.directory.routes import Slots
 from oido.directory.switchboard import MOST_CANDIDATES, Directory
 
-# Rules that ask: the rest of the name was not made out; the name may have been a mere "right".
 _LONGEST_NAME_WORDS = 6
 
 
