@@ -60,7 +60,10 @@ def _command(language: str) -> list[str]:
 
 
 def _plain(text: str) -> bytes:
-    return text.replace("[", " ").replace("]", " ").encode()  # [[ ]] would hold phonemes
+    plain = text.replace("[", " ").replace("]", " ")  # [[ ]] would hold phonemes
+    # When it plays, espeak-ng 1.51 copies the text without its end mark, and reads out what follows
+    # in its memory. So the mark goes in the text.
+    return plain.encode() + b"\0"
 
 
 def _run(

@@ -25,6 +25,7 @@ from support import (
 
 from oido import AudioError, OidoError
 from oido.clients import Control, Subscriber
+from oido.clients.switchboard import voice
 from oido.daemon.audio import portaudio
 from oido.daemon.audio.devices import Device, choose_microphone
 from oido.daemon.audio.microphone import MicrophoneSource
@@ -264,3 +265,13 @@ def test_the_switchboard_greets_in_the_daemons_voice_and_ignores_it(room, spawn,
         later = until(Button, subscriber) + [e for _ in range(4) for e in until(Status, subscriber)]
     assert max(status.level for status in of(Status, later)) > -40
     assert not of(Speech, later)
+
+
+def test_espeak_says_nothing_that_it_was_not_given(room, monkeypatch):
+    if not shutil.which("espeak-ng"):
+        pytest.skip("needs espeak-ng")
+    # glibc then fills all new memory with the letter a.
+    monkeypatch.setenv("GLIBC_TUNABLES", "glibc.malloc.perturb=158:glibc.malloc.tcache_count=0")
+    played = {text: voice._run(text, "en", 20, "-x").stdout.split() for text in (" ", "Ana")}
+    assert played == {" ": [], "Ana": voice._run("Ana", "en", 20, "-x", "-q").stdout.split()}
+    assert len(played["Ana"]) == 1
