@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from oido.daemon.attendant_resources import AttendantResources
     from oido.daemon.voice.speaker import Speaker
 
-_GUESSES_SHOWN = 30
+_GUESSED_WORDS_SHOWN = 5
 _ANY_LANGUAGE = {"digits": "( $oido.digits )", "extension": f"( {'$oido.digit ' * 4})"}
 
 StampedOffice = tuple[str, Office]
@@ -85,11 +85,7 @@ class Task:
         model = model or load_model(settings.model)
         make = partial(compile_grammar, kind, settings, model, default_grammar, rules, source)
         grammar = in_child(make, model) if apart else make()
-        if lines := [f"{word} {phones}" for word, own in grammar.guesses.items() for phones in own]:
-            if len(lines) > _GUESSES_SHOWN:
-                lines[_GUESSES_SHOWN:] = ["... `oido grammar check` lists them all"]
-            advice = "guessed these pronunciations; correct any in a --dictionary file:"
-            _log.warning("%s", "\n  ".join([advice, *lines]))
+        _report_guesses(grammar.guesses)
         return cls(settings, grammar, source=source, office=rules, office_stamp=office_stamp)
 
     @classmethod
@@ -247,3 +243,14 @@ def compile_grammar(
             raise GrammarError(f"there is no default {name} grammar in this language; {advice}")
         return kind(_ANY_LANGUAGE[name], model, dictionary=dictionary)
     return kind.from_file(path, model, dictionary=dictionary)
+
+
+def _report_guesses(guesses: dict[str, list[str]]) -> None:
+    """A few are shown as a dictionary would have them. Most staff lists have too many for a log."""
+    advice = "correct any in a --dictionary file"
+    if len(guesses) > _GUESSED_WORDS_SHOWN:
+        some = ", ".join([*guesses][:_GUESSED_WORDS_SHOWN])
+        told = f"guessed how to say {len(guesses):,} words, such as {some}"
+        _log.warning("%s; `oido grammar check` lists them; %s", told, advice)
+    elif lines := [f"{word} {phones}" for word, own in guesses.items() for phones in own]:
+        _log.warning("%s", "\n  ".join([f"guessed these pronunciations; {advice}:", *lines]))
