@@ -62,13 +62,16 @@ class InspectedGrammar(Grammar):
         return counts[frozenset({0})]
 
     def sample(self, chance: random.Random) -> str:
-        """Of a staff list, only a request that would be put through."""
+        """Of a staff list, only a request that would ring somebody's desk, and no nickname."""
         if not self.roster:
             return " ".join(term.text for term in self._walk(chance, 1))
         for _ in range(_MOST_DRAWS):
             terms = self._walk(chance, _REQUEST_COST_SHARE)
             meaning = self.space.interpreter.interpret([[self.spoken[t][0] for t in terms]])
-            if not meaning.refusal and all(term.role != UNKNOWN for term in terms):
+            is_plain = all(
+                t.role != UNKNOWN and t not in self.roster.unlisted_nicknames for t in terms
+            )
+            if is_plain and not meaning.refusal and "target" not in meaning.slots:
                 return " ".join(term.text for term in terms)
         raise GrammarError(f"{self._source}: no request was found that reaches one person")
 

@@ -98,6 +98,7 @@ class Roster:
     def _add_nicknames(self, named: list[Forms], words: NameWords, dictionary: Dictionary) -> None:
         """One that is nobody's listed name is rarer than those, and has only its usual readings."""
         new = {term: None for own in named for term in own.nicknames if term not in self.variants}
+        self.unlisted_nicknames = frozenset(new)
         is_short_list = len(named) <= _MOST_NICKNAMED
         for term, said in words.pronounce(new, dictionary).items() if is_short_list else ():
             usual = said[:_NICKNAME_READINGS]

@@ -117,6 +117,14 @@ def test_grammar_check_sample_and_draw(tmp_path):
     assert_one_message(oido(*listing), 2, "exists")
 
 
+def test_many_guesses_take_one_line(tmp_path):
+    names = [f"Bracken{end}" for end in ["ridge", "wold", "shaw", "thorpe", "holme", "garth", "by"]]
+    (tmp_path / "g").write_text(f"( {' | '.join(names)} )")
+    [notice] = oido("recognize", "--grammar", tmp_path / "g", CALL).stderr.splitlines()
+    assert "7 words" in notice and "oido grammar check" in notice
+    assert f"guessed: {names[-1]} " in oido("grammar", "check", tmp_path / "g").stdout
+
+
 def test_a_staff_list_is_sampled_in_requests_that_dial(tmp_path):
     staff = tmp_path / "staff.txt"
     staff.write_text("Robert Miller - 1290\nAna López - 311\n")
@@ -124,6 +132,7 @@ def test_a_staff_list_is_sampled_in_requests_that_dial(tmp_path):
     sampled = oido("grammar", "sample", "--directory", staff, "-n", 60, "--seed", 1).stdout
     assert max(len(line.split()) for line in sampled.splitlines()) > 3
     assert not re.search(r"Robert López|Ana Miller|\.\.\.|this is|cancel", sampled)
+    assert not re.search("Hob|Dob|Bob|mobile|message|machine", sampled)
 
 
 def test_benchmark_names_its_kernel_and_counts_calls_by_their_cost():
