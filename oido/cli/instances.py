@@ -45,6 +45,11 @@ def followed(settings: Settings) -> dict[str, tuple[str | None, str | None]]:
     return dict(found) or {"": (settings.events, settings.control)}
 
 
+def default_control(number: int) -> str:
+    """Return an instance's control endpoint where the settings name none."""
+    return _endpoint(Settings(), "control", number)
+
+
 def _daemons_in(entry: str, settings: Settings) -> list[tuple[str, tuple[str, str]]]:
     if pair := re.fullmatch(r"(\w+://[^\s,]+)[\s,]+(\w+://[^\s,]+)", entry.strip()):
         return [(pair[2], (pair[1], pair[2]))]

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from oido.cli.connection import keys_of
+from oido.cli.instances import default_control
 from oido.cli.settings import settings_from
 from oido.clients import Control
 from oido.config import MOST_INSTANCES, Settings
@@ -112,8 +113,10 @@ def examine(arguments: Namespace) -> Installation:
 
 def running_instances() -> list[int]:
     """Return those that listen at their default sockets."""
-    sockets = ((n, runtime_folder() / f"control-{n}") for n in range(1, MOST_INSTANCES + 1))
-    return [number for number, path in sockets if _is_listened_on(str(path))]
+    with suppress(EndpointError):  # nobody listens in a folder that cannot be used
+        numbers = range(1, MOST_INSTANCES + 1)
+        return [n for n in numbers if _is_listened_on(default_control(n).removeprefix("ipc://"))]
+    return []
 
 
 def _unit_of(instance: int | None) -> str:
