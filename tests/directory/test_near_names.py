@@ -46,3 +46,9 @@ def test_whoever_asks_for_one_is_not_dialled_through(tmp_path, model, listed, re
     [result] = of(Result, hear(grammar, said(recording)))
     assert not result.is_sure()
     assert recording.split()[0].title() in [other.text.split()[0] for other in result.nbest]
+
+
+def test_whoever_asks_for_robert_is_not_dialled_through_to_roberts(tmp_path, english):
+    grammar = Grammar.from_directory(staff_of(tmp_path, "Helen Roberts", "Peter Wright"), english)
+    [result] = of(Result, hear(grammar, said("robert")))
+    assert not result.is_sure()
