@@ -108,7 +108,8 @@ def converse(
                 record.reply_s.append((now - speech_end) / RATE_HZ)
                 speech_end = None
         barges_in = barge_in_s is not None and prompts == barged_prompt
-        if barges_in and speech_start is not None:
+        is_replying = any(isinstance(event, Prompt) for event in record.events[seen:])
+        if barges_in and speech_start is not None and not is_replying:
             record.stop_s = (sounded - speech_start) / RATE_HZ
         if prompt and now >= busy_until and (barges_in or now >= sounded + _REACTION_S * RATE_HZ):
             reply, prompt = reply_to(prompt), None
