@@ -74,7 +74,7 @@ class Requests:
         ])  # fmt: skip
         target = choice([
             sequence([optional(posts), optional(titles), listed.person]),
-            sequence([optional(any_of(wording.before_number)), listed.number]),
+            sequence([optional(any_of(wording.before_number, cost=_LINK_COST)), listed.number]),
             self.service(listed.route),
         ])  # fmt: skip
         opening = choice([self.opening(), any_of(wording.questions, QUESTION)])

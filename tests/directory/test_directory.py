@@ -117,7 +117,6 @@ def test_spanish_requests(spanish):
         assert allows(grammar.nodes, sentence.split())
 
 
-@pytest.mark.xfail(strict=True, reason='the model takes "el" for an unknown word, and so refuses')
 def test_a_spanish_request_for_a_number(spanish):
     grammar = Grammar.from_directory(STAFF, spanish)
     assert ask(grammar, "doce noventa").slots == {"extension": "1290"}
