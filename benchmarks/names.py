@@ -1,12 +1,15 @@
 """Tables of names and extensions, near and far. rooms.py makes them with its own."""
 
+import random
 import re
 import tempfile
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 
+import numpy as np
 import soxr
 import sphinx
 from harness import Clip, arguments, as_recorded, digit_strings, model, pcm, publish
@@ -25,6 +28,8 @@ _PLACES: dict[str, Callable[[Sequence[Clip]], Sequence[Clip]]] = {
 }
 _NOISE_DB = (6, 12, 18, 24)
 _EXTENSIONS = 400
+_HEADING = "dialled", "dialled or asked", "wrong one dialled", "wrong one dialled or asked"
+_EDGE_SHARE = 0.02  # of a recording's peak; what lies outside that is silence
 
 
 @cache
@@ -37,10 +42,7 @@ def names_table() -> None:
     numbers = {
         text: str(n) for n, text in enumerate(sorted({" ".join(c.words) for c in words}), 100)
     }
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "people.csv"
-        path.write_text("name,extension\n" + "".join(f"{t},{n}\n" for t, n in numbers.items()))
-        people = Grammar.from_directory(path, model("es"))
+    people = _listing(numbers, "es")
     lists = {
         "en-surnames": [(directory(name), wide_set(name)) for name in SURNAME_SETS],
         "en-names": [(directory("en-names"), wide_set("en-names"))],
@@ -52,8 +54,33 @@ def names_table() -> None:
             found = [each for grammar, clips in own for each in outcomes(grammar, move(clips))]
             first = 100 * fmean(each.is_heard for each in found)
             rows.append([f"{name}, {place}", len(found), first, *_shares(found)])
-    heading = "dialled", "dialled or asked", "wrong one dialled", "wrong one dialled or asked"
-    publish("names", ("said", "files", "first choice", *heading), rows)
+    publish("names", ("said", "files", "first choice", *_HEADING), rows)
+
+
+def full_names_table() -> None:
+    """Two surnames in a row stand for a full name. A stranger's two names are both somebody's."""
+    calls: dict[str, list[tuple[Grammar, list[Clip]]]] = {"listed": [], "unlisted": []}
+    for name in SURNAME_SETS:
+        clips, chance = wide_set(name), random.Random(name)
+        others = (arguments().dev / name / "others.csv").read_text().splitlines()[1:]
+        spare = [row.partition(",")[0].split()[-1] for row in others]
+        shuffled = chance.sample(clips, len(clips))
+        callers = [*map(_in_a_row, shuffled[::2], shuffled[1::2])]
+        full = [" ".join(clip.words) for clip in callers]
+        namesakes = [f"{c.words[0]} {spare[2 * n]}" for n, c in enumerate(callers)]
+        namesakes += [f"{spare[2 * n + 1]} {c.words[1]}" for n, c in enumerate(callers)]
+        rest = [*map(" ".join, zip(spare[::2], spare[1::2], strict=True))]
+        numbers = {text: str(n) for n, text in enumerate(full + rest, 1000)}
+        listed = [c.with_slots(extension=numbers[" ".join(c.words)]) for c in callers]
+        calls["listed"].append((_listing(numbers, "en"), listed))
+        numbers = {text: str(n) for n, text in enumerate(namesakes, 1000)}
+        strangers = [clip.with_slots(extension="") for clip in callers]
+        calls["unlisted"].append((_listing(numbers, "en"), strangers))
+    rows = []
+    for (kind, own), place in product(calls.items(), ("close", "by telephone", "in rooms")):
+        found = [o for grammar, clips in own for o in outcomes(grammar, _PLACES[place](clips))]
+        rows.append([f"{kind}, {place}", len(found), *_shares(found)])
+    publish("full-names", ("full names", "calls", *_HEADING), rows)
 
 
 def strangers_table() -> None:
@@ -85,8 +112,7 @@ def extensions_table() -> None:
         [title, len(own), *_shares(outcomes(grammar, own))]
         for title, own in (("as recorded", spoken), ("in noise", in_noise(spoken, _NOISE_DB)))
     ]
-    heading = "dialled", "dialled or asked", "wrong one dialled", "wrong one dialled or asked"
-    publish("extensions", ("four digits", "numbers", *heading), rows)
+    publish("extensions", ("four digits", "numbers", *_HEADING), rows)
 
 
 def sphinx_table() -> None:
@@ -113,12 +139,29 @@ def _sphinx_right(name: str, **options: float) -> float:
     return 100 * fmean(words == clip.words for words, clip in zip(answers, clips, strict=True))
 
 
+def _listing(extensions: dict[str, str], language: str) -> Grammar:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "people.csv"
+        path.write_text("name,extension\n" + "".join(f"{t},{n}\n" for t, n in extensions.items()))
+        return Grammar.from_directory(path, model(language))
+
+
+def _in_a_row(first: Clip, second: Clip) -> Clip:
+    """Without the silence between them."""
+    one, other = (
+        np.flatnonzero(abs(c.samples) > _EDGE_SHARE * abs(c.samples).max()) for c in (first, second)
+    )
+    samples = np.concatenate([first.samples[: one[-1]], second.samples[other[0] :]])
+    return Clip(samples, first.words + second.words, first.speaker, first.rate_hz)
+
+
 def _shares(found: Sequence[Outcome]) -> list[float]:
     return [share(found, right, sure) for right in (True, False) for sure in (True, False)]
 
 
 TABLES = {
     "names": names_table,
+    "full-names": full_names_table,
     "strangers": strangers_table,
     "extensions": extensions_table,
     "names-sphinx": sphinx_table,

@@ -90,7 +90,10 @@ def requests_table(folder: Path) -> None:
 
 
 def near_names_table(folder: Path) -> None:
-    """Each stranger has a listed person's first name but for one sound, and the same surname."""
+    """Each stranger has a listed person's first name but for one sound, and the same surname.
+
+    Another spelling of a listed name, as Kelley is of Kelly, is no stranger.
+    """
     rows = []
     for code in ("en", "es"):
         chance, terms = random.Random(code), [*map(Term, languages()[code].common_names[:900])]
@@ -98,7 +101,9 @@ def near_names_table(folder: Path) -> None:
         sounds = {term.text: phones_of(said[term][0]) for term in terms}
         people = [chance.sample([*sounds], 2) for _ in range(100)]
         office = Office(code, {" ".join(name): str(n) for n, name in enumerate(people, 1000)})
-        unlisted = sorted(sounds.keys() - {word for name in people for word in name})
+        readings = {t.text: {phones_of(s) for s in said[t] if not s.cost} for t in terms}
+        taken = {reading for name in people for word in name for reading in readings[word]}
+        unlisted = sorted(name for name in sounds if taken.isdisjoint(readings[name]))
         calls: dict[str, list[tuple[Floats, str]]] = {"listed": [], "one sound off": []}
         for number, (given, surname) in enumerate(people, 1000):
             near = [name for name in unlisted if distance(sounds[name], sounds[given]) == 1]

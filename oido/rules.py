@@ -17,13 +17,16 @@ CHECK_FAILED, INVALID_VALUE, TAG_FAILED = "check_failed", "invalid_value", "tag_
 UNLISTED, AMBIGUOUS, CANCELLED, NO_REQUEST = "unlisted", "ambiguous", "cancelled", "no_request"
 OTHER_DEPARTMENT, OTHER_TITLE, OTHER_LANGUAGE = "other_department", "other_title", "other_language"
 PART_OF_A_NAME, LIKE_A_WORD, LIKE_A_NAME = "part_of_a_name", "like_a_word", "like_a_name"
+NEAR_NAME = "near_name"
 # Of the line.
 AUDIO_GAP, CONTINUED, ECHO = "audio_gap", "continued", "echo"
 
 ASKING = (
     UNSURE, UNKNOWN_WORDS, OTHER_DEPARTMENT, OTHER_TITLE, OTHER_LANGUAGE, PART_OF_A_NAME,
-    LIKE_A_WORD, LIKE_A_NAME, AUDIO_GAP, CONTINUED,
+    LIKE_A_WORD, LIKE_A_NAME, NEAR_NAME, AUDIO_GAP, CONTINUED,
 )  # fmt: skip
+# Under these a result is a plain request, in doubt at most as to whom it is for.
+OF_A_PLAIN_REQUEST = None, UNSURE, NEAR_NAME, AMBIGUOUS
 _OWN_REASONS = (
     INTERRUPTED, TOO_LONG, NO_MATCH, INCOMPLETE, LOW_CONFIDENCE, CHECK_FAILED, INVALID_VALUE,
     TAG_FAILED, UNLISTED, AMBIGUOUS, CANCELLED, NO_REQUEST,

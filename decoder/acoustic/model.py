@@ -59,6 +59,7 @@ class Margins(NamedTuple):
     number: float = float("inf")  # over the next that has another number in it
     grammar_names: int = 0  # those of its words that are names
     number_words: int = 0  # of the sentence
+    is_invalid: bool = False  # it was chosen though its meaning is not valid
 
 
 class Levels(NamedTuple):

@@ -55,6 +55,12 @@ class Case(NamedTuple):
     def has_unknown_words(self) -> bool:
         return any(word.spoken.term.role == UNKNOWN for word in self.path.words)
 
+    @property
+    def replaces_a_near_name(self) -> bool:
+        """Whether a cheaper sentence was passed over because nobody has a name in it."""
+        cheaper = (path for path in self.decoded.sentences if path.cost < self.path.cost)
+        return any(word.spoken.is_near_name for path in cheaper for word in path.words)
+
 
 def _first_rule(case: Case) -> str | None:
     """Return the first rule that applies. If none does, the sentence is accepted."""
@@ -73,6 +79,7 @@ def _first_rule(case: Case) -> str | None:
         (meaning.asks, True),  # as for a name that was said with the wrong department
         # Words that were not made out may have said anything about the rest.
         (rules.UNKNOWN_WORDS, case.has_unknown_words),
+        (rules.NEAR_NAME, case.replaces_a_near_name),
         (UNSURE, case.probability < SURE_CONFIDENCE),
     )
     return next((rule for rule, applies in table if rule and applies), None)

@@ -51,6 +51,7 @@ def choose(
         number=next((rival.cost for rival in numbered), math.inf) - cost,
         grammar_names=space.name_count,
         number_words=sum(word.spoken.term in space.number_terms for word in path.words),
+        is_invalid=meaning.invalid,
     )
     has_faded = _lacks_only_a_forced_word(best, sentences[0], space)
     is_plausible = margins.unfinished < (_FADED_COST if has_faded else _UNFINISHED_COST)

@@ -34,3 +34,4 @@ class Spoken:
     units: tuple[Unit, ...]
     guess: str = ""  # its phones, if they were guessed
     cost: float = 0.0  # of a rarer pronunciation
+    is_near_name: bool = False  # nobody's, but listened for beside a listed one

@@ -10,7 +10,8 @@ from oido.decoder.acoustic.model import Decoding, Levels, Margins, Model, Phrase
 from oido.decoder.acoustic.scorer import Acoustics
 from oido.decoder.confidence._cost_log import CostLog
 from oido.decoder.confidence.calibration import Calibration
-from oido.decoder.confidence.features import Features, measure, measure_spot
+from oido.decoder.confidence.features import Features
+from oido.decoder.confidence.measuring import measure, measure_spot
 from oido.decoder.lexicon.dictionary import Dictionary
 from oido.decoder.lexicon.phones import PhoneSet, Unit, any_sound
 from oido.decoder.lexicon.pronouncer import Language, Pronouncer, Variant

@@ -7,7 +7,7 @@ from oido import rules
 from oido.dialogue import answers
 from oido.dialogue.judgement import is_surely_unlisted
 from oido.dialogue.parties import parties_in
-from oido.events import UNSURE, Result
+from oido.events import Result
 from oido.languages import DEFAULT_LANGUAGE, languages, numbers_of
 
 IN_TALK = 0.9  # the least confidence of a request among other words
@@ -27,7 +27,7 @@ def is_meant_for_us(result: Result, has_staff: bool, follows_talk: bool) -> bool
         is_wanted = result.slots.get("answer", answers.OPERATOR) == answers.OPERATOR
         return is_wanted and (result.confidence >= IN_TALK or _opens_a_request(result))
     if result.accepted or result.reason == rules.AMBIGUOUS:
-        is_alone = result.rule in (None, UNSURE, rules.AMBIGUOUS) and not follows_talk
+        is_alone = result.rule in rules.OF_A_PLAIN_REQUEST and not follows_talk
         return is_alone or result.confidence >= IN_TALK or _opens_a_request(result)
     if is_surely_unlisted(result) or _opens_a_request(result):
         return True

@@ -4,7 +4,7 @@ import math
 
 from oido import rules
 from oido.decoder.multilingual import Rival
-from oido.events import UNSURE, Result
+from oido.events import Result
 
 _LEAST_FOREIGN_S = 0.2
 _LEAD_PER_NAT = 20.0
@@ -20,7 +20,7 @@ def choose(own: Result, rival: Rival) -> Result:
         return own
     if (evidence := _log_odds_of(rival)) < _LEAST_LOG_ODDS:
         is_plain = rival.lead >= _PLAIN_LEAD and rival.speech_s >= _PLAIN_SPEECH_S
-        is_whole_name = own.slots and own.rule in (None, UNSURE, rules.AMBIGUOUS)
+        is_whole_name = own.slots and own.rule in rules.OF_A_PLAIN_REQUEST
         is_bare_name = other.slots and rival.foreign_s < _LEAST_FOREIGN_S
         return other if is_plain and not (is_whole_name or is_bare_name) else own
     if other.slots.get("urgent") and other.is_sure():

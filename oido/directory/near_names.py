@@ -35,7 +35,8 @@ def with_near_names(roster: Roster, model: Model, cost: float) -> dict[Term, lis
         by_rank = dict(each for gap in _gaps(own) for each in common.get(gap, ()))
         near = (by_rank[rank] for rank in sorted(by_rank))
         unlisted = [s for s in near if s.units not in taken and plain(s.output) not in listed]
-        return [replace(other, cost=own.cost + cost) for other in unlisted[:_MOST_FOR_A_WORD]]
+        kept = unlisted[:_MOST_FOR_A_WORD]
+        return [replace(other, cost=own.cost + cost, is_near_name=True) for other in kept]
 
     return {term: said and [*said, *near_to(said[0])] for term, said in roster.variants.items()}
 

@@ -6,7 +6,7 @@ from support import accepted, at_rate, hear, of, random_chunks, said, scene
 
 from oido.decoder import Grammar, Recognizer
 from oido.decoder.acoustic.model import Levels, Margins, TracedWord
-from oido.decoder.confidence.features import measure
+from oido.decoder.confidence.measuring import measure
 from oido.decoder.lexicon.terms import Term
 from oido.events import Result, Speech, Word
 

@@ -2,6 +2,7 @@
 
 from statistics import fmean
 
+import numpy as np
 import pytest
 from support import across_a_room, hear, of
 
@@ -9,8 +10,9 @@ from oido import models
 from oido.config import Switchboard
 from oido.decoder import Grammar
 from oido.decoder.confidence.verdict import DEFAULT_THRESHOLD
+from oido.dsp.resample import Sound
 from oido.events import Result
-from oido.training.corpus.audio_cache import load_sound
+from oido.training.corpus.audio_cache import load_audio, load_sound
 from oido.training.corpus.recordings import read_corpus
 from oido.training.evaluation import attempt
 
@@ -70,12 +72,7 @@ def test_hundreds_of_real_surnames_are_offered_if_listed(corpus, english, listed
     assert least <= 100 * fmean(offered) <= most
 
 
-_TWO_NOISES = pytest.mark.xfail(strict=True, reason="2 of the 60 noises pass for a lone digit")
-
-
-@pytest.mark.parametrize(
-    ("name", "most"), [("en-other", 3), pytest.param("noise", 2, marks=_TWO_NOISES)]
-)
+@pytest.mark.parametrize(("name", "most"), [("en-other", 3), ("noise", 2)])
 def test_what_nobody_asked_for_is_refused(corpus, name, most):
     folder = corpus / "dev" / name
     assert (
@@ -87,3 +84,21 @@ def test_what_nobody_asked_for_is_refused(corpus, name, most):
 def test_it_is_never_taken_for_an_extension(corpus, name):
     four_digits = Grammar.from_file(models.FOLDER / "en-extension.gram")
     assert share("wrong", corpus / "dev" / name, four_digits, DEFAULT_THRESHOLD) == 0
+
+
+def test_real_full_names_are_dialled_without_a_question(corpus, english, tmp_path):
+    """Two surnames in a row stand for one."""
+    folders = sorted((corpus / "dev").glob("en-surnames-*")) or pytest.skip("no surnames")
+    recordings = [recording for folder in folders[:2] for recording in read_corpus(folder)]
+    pairs = list(zip(recordings[::2], recordings[1::2], strict=True))
+    rows = (f"{a.words[0]} {b.words[0]},{n}\n" for n, (a, b) in enumerate(pairs, 1000))
+    (tmp_path / "staff.csv").write_text("name,extension\n" + "".join(rows))
+    grammar, dialled = Grammar.from_directory(tmp_path / "staff.csv", english), []
+    for number, pair in enumerate(pairs, 1000):
+        first, second = (load_audio(recording.audio, 16000) for recording in pair)
+        end, start = (np.flatnonzero(abs(x) > 0.02 * abs(x).max()) for x in (first, second))
+        sound = Sound(np.concatenate([first[: end[-1]], second[start[0] :]]), 16000)
+        results = attempt(grammar, sound, (), DEFAULT_THRESHOLD).results
+        dialled += (r.slots["extension"] == str(number) for r in results if r.is_sure())
+    assert all(dialled)
+    assert 100 * len(dialled) / len(pairs) >= 73

@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from support import hear, of, said
 
 from oido.decoder import Grammar
+from oido.dialogue.bystanders import is_meant_for_us
 from oido.directory.grammar import define_file
 from oido.events import Result
 
@@ -52,3 +55,12 @@ def test_whoever_asks_for_robert_is_not_dialled_through_to_roberts(tmp_path, eng
     grammar = Grammar.from_directory(staff_of(tmp_path, "Helen Roberts", "Peter Wright"), english)
     [result] = of(Result, hear(grammar, said("robert")))
     assert not result.is_sure()
+
+
+@pytest.mark.parametrize(("listed", "rule"), [("James Smith", "near_name"), ("Jane Smith", None)])
+def test_a_name_that_sounded_more_like_another_is_confirmed(tmp_path, english, listed, rule):
+    grammar = Grammar.from_directory(staff_of(tmp_path, listed, "Peter Wright"), english)
+    [result] = of(Result, hear(grammar, said("jane smith")))
+    assert (result.slots["name"], result.rule) == (listed, rule)
+    assert result.is_sure(0.5) == (rule is None)
+    assert is_meant_for_us(replace(result, confidence=0.6), has_staff=True, follows_talk=False)

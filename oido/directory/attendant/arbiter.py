@@ -101,7 +101,7 @@ class ReplyArbiter(RouteArbiter):
 
     def _is_outbid(self, verdict: Verdict, spots: Sequence[Spot], threshold: float) -> bool:
         """Whether a name's sound is rather that of manners: "a staff member", and not Steph."""
-        is_a_request = verdict.rule in (UNSURE, rules.AMBIGUOUS, rules.LOW_CONFIDENCE)
+        is_a_request = verdict.rule in (*rules.OF_A_PLAIN_REQUEST, rules.LOW_CONFIDENCE)
         is_plain = is_a_request and not has_unknown_words(verdict)
         names, least = words_of(verdict, NAME), max(threshold, verdict.confidence)
         rivals = (s for s in spots if _kind(s.label) and s.confidence > least)

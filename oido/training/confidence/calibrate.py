@@ -13,13 +13,19 @@ from oido.training.augment.augmenter import Backdrop
 from oido.training.confidence.fitting import fit_calibration, rule_effects
 from oido.training.confidence.key_phrases import run_phrase_trials
 from oido.training.confidence.runner import Trial
-from oido.training.confidence.trials import of_many_voices, run_number_trials, run_trials
+from oido.training.confidence.trials import (
+    of_many_voices,
+    run_number_trials,
+    run_office_trials,
+    run_trials,
+)
 from oido.training.corpus.examples import Example
 from oido.training.hmm.labelling import label
 from oido.training.progress import report, track
 
-_MOST_GRAMMARS, _GRAMMARS_PER_PART = 1400, 160
-_GRAMMARS_PER_PHRASE_LIST, _LEAST_PHRASE_TRIALS = 7, 1000
+_MOST_GRAMMARS, _GRAMMARS_PER_PART = 2800, 160
+_GRAMMARS_PER_OFFICE = 5  # with fewer, the trials of names crowd out those of digits
+_GRAMMARS_PER_PHRASE_LIST, _LEAST_PHRASE_TRIALS = 14, 1000
 _LEAST_VOCABULARY = 200  # a fit for key phrases on fewer words would not hold for others
 _MOST_PROCESSES = 8
 
@@ -45,9 +51,12 @@ def calibrate(candidates: Sequence[Candidate], backdrop: Backdrop) -> list[Phone
         count = max(1, round(total / _GRAMMARS_PER_PART))
         speech = model, of_many_voices(label(examples, model)), backdrop
         grammars, lists = round(total / count), round(total / count / _GRAMMARS_PER_PHRASE_LIST)
+        in_offices = partial(run_office_trials, *speech, names, grammars // _GRAMMARS_PER_OFFICE)
         for seed in range(1, 1 + count):
+            if names:
+                of_sentences.append(partial(in_offices, 3 * count + seed))
             of_sentences += [
-                partial(run_trials, *speech, grammars, names, seed),
+                partial(run_trials, *speech, grammars, seed),
                 partial(run_number_trials, *speech, grammars // 2, 2 * count + seed),
             ]
             if spots_phrases and lists:

@@ -11,7 +11,7 @@ from oido.dsp.arrays import Doubles
 from oido.events import SURE_CONFIDENCE
 from oido.training.confidence.runner import Trial
 
-_HIDDEN = 12
+_HIDDEN = 24
 _STEPS = 1200
 _PENALTY = 12.0  # a Gaussian prior on the weights, which matters most when trials are few
 _PENALTY_PER_TRIAL = 1e-3  # however many the trials, real requests differ from them

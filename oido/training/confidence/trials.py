@@ -10,7 +10,8 @@ from oido.decoder import Grammar
 from oido.decoder.models.phone_model import PhoneModel
 from oido.training.augment.augmenter import Backdrop
 from oido.training.augment.excerpts import splice
-from oido.training.confidence.names import NameTrials
+from oido.training.confidence.callers import Callers
+from oido.training.confidence.offices import OfficeTrials
 from oido.training.confidence.runner import Phrase, Trial, TrialRunner
 from oido.training.hmm.labelling import Labelled
 from oido.training.synthesis.phrases import NUMBER_WORDS
@@ -24,14 +25,8 @@ _LEAST_PHONES = 4  # of words cut from a sentence; anything shorter is mostly a 
 
 
 def run_trials(
-    model: PhoneModel,
-    held_out: Sequence[Labelled],
-    backdrop: Backdrop,
-    grammars: int,
-    names: Sequence[Sequence[str]] = (),
-    seed: int = 1,
+    model: PhoneModel, held_out: Sequence[Labelled], backdrop: Backdrop, grammars: int, seed: int
 ) -> list[Trial]:
-    """With `names`, first names and surnames, half of the trials are at a switchboard."""
     runner = TrialRunner(model, backdrop, 1 + grammars // 25, seed)
     rounds = _Rounds(runner, held_out)
     weights = {
@@ -41,8 +36,6 @@ def run_trials(
         rounds.of_joined_digits: 22 * bool(rounds.digit_runs),
         rounds.of_numbers: 7 * bool(rounds.numbers),
     }
-    if names:
-        weights[NameTrials(runner, held_out, names).of_an_office] = 16
     kinds, chances = [*weights], np.array([*weights.values()]) / sum(weights.values())
     for _ in range(grammars):
         run_round = kinds[runner.chance.choice(len(kinds), p=chances)]
@@ -58,6 +51,23 @@ def run_number_trials(
     rounds = _Rounds(runner, held_out)
     for _ in range(grammars if rounds.digit_runs else 0):
         rounds.of_answers_in_digits()
+    return runner.trials
+
+
+def run_office_trials(
+    model: PhoneModel,
+    held_out: Sequence[Labelled],
+    backdrop: Backdrop,
+    names: Sequence[Sequence[str]],
+    offices: int,
+    seed: int,
+) -> list[Trial]:
+    """Callers at a switchboard. `names` holds first names and surnames for its staff."""
+    runner = TrialRunner(model, backdrop, 1 + offices // 5, seed)
+    digits = _Rounds(runner, held_out).lone_digits
+    trials = OfficeTrials(runner, Callers(runner, held_out, digits), names)
+    for _ in range(offices):
+        trials.of_an_office()
     return runner.trials
 
 
@@ -89,13 +99,13 @@ class _Rounds:
         self._number_words = [word for word in number_words if runner.pronouncer.pronounce(word)]
         self._digits = [word for word in number_words[:11] if word in self._number_words]
         self.digit_runs = [phrase for item in held_out for phrase in self._digit_runs_of(item)]
-        self._lone_digits = [
+        self.lone_digits = [
             Phrase(run.item, n, n)
             for run in self.digit_runs
             for n in range(run.first, run.last + 1)
         ]
         if self.digit_runs:
-            self.digit_runs += runner.draw(self._lone_digits, len(self.digit_runs) // 2)
+            self.digit_runs += runner.draw(self.lone_digits, len(self.digit_runs) // 2)
         self.numbers = [
             Phrase(item, place, min(place + 1, len(item.spans) - 1))
             for item in held_out
@@ -150,10 +160,10 @@ class _Rounds:
         text = digit * length if self._chance.random() < 0.6 else f"< {digit} >"
         grammar = Grammar(text, runner.model)
         for _ in range(2 * _TRIALS_PER_SIDE):
-            digits = runner.draw(self._lone_digits, length)
+            digits = runner.draw(self.lone_digits, length)
             if self._chance.random() < _MISCOUNTED_SHARE:
                 place = int(self._chance.integers(length))
-                added = [digits[place], *runner.draw(self._lone_digits, 1)]
+                added = [digits[place], *runner.draw(self.lone_digits, 1)]
                 slips: list[list[Phrase]] = [[], [digits[place]] * 2, added]
                 digits[place : place + 1] = slips[self._chance.integers(len(slips))]
             if self._chance.random() < _CONNECTED_SHARE:
@@ -167,7 +177,7 @@ class _Rounds:
         text = digit * length if self._chance.random() < 0.5 else f"< {digit} >"
         grammar = Grammar(text, runner.model)
         for _ in range(2 * _TRIALS_PER_SIDE):
-            runner.try_words(grammar, *runner.draw(self._lone_digits, length))
+            runner.try_words(grammar, *runner.draw(self.lone_digits, length))
 
     def of_numbers(self) -> None:
         """Fifty and fifteen: a wrong word that fits nearly as well as the right one."""

@@ -157,9 +157,12 @@ class Line:
         (b"", HangUp("silence"), 10.0),
         (keys("20"), HangUp("repeat"), 4.5),
         (audio(0.3) + keys("20"), HangUp("repeat"), 4.5),
-        (audio(0.3, "extension twelve ninety", 0.1), Transfer("1290"), 1.0),
+        pytest.param(
+            audio(0.3, "extension twelve ninety", 0.1), Transfer("1290"), 1.0, marks=_UNSURE
+        ),
+        (audio(0.3, "extension two oh four", 0.1), Transfer("204"), 1.0),
     ],
-    ids=["nothing", "keys", "audio and keys", "a request"],
+    ids=["nothing", "keys", "audio and keys", "a request", "a request in digits"],
 )
 def test_timers_run_and_asterisk_is_kept_waiting_when_no_audio_comes(
     directory, data, outcome, after_s

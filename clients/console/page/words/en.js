@@ -115,6 +115,7 @@ export default {
   "rule.other_language": "May have been a word of the other language",
   "rule.like_a_word": "May have been an ordinary word",
   "rule.like_a_name": "May have been a name",
+  "rule.near_name": "Sounded more like a name that is not listed",
   "rule.part_of_a_name": "Only part of a name",
   "rule.other_title": "Listed with another title",
   "rule.other_department": "Listed in another department",

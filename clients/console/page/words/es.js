@@ -116,6 +116,7 @@ export default {
   "rule.other_language": "Pudo ser una palabra del otro idioma",
   "rule.like_a_word": "Pudo ser una palabra corriente",
   "rule.like_a_name": "Pudo ser un nombre",
+  "rule.near_name": "Sonó más a un nombre que no figura",
   "rule.part_of_a_name": "Solo parte de un nombre",
   "rule.other_title": "Figura con otro título",
   "rule.other_department": "Figura en otro departamento",

@@ -31,6 +31,8 @@ def office(tmp_path_factory):
 
 
 MILLER, CHAT = "call robert miller please", "what a lovely morning"
+NO_ANNA = "no", 0.3, "call anna garcia"
+_LIKE_EMMA = pytest.mark.xfail(strict=True, reason="it sounds more like Emma, and is confirmed")
 
 
 @pytest.mark.parametrize(
@@ -39,7 +41,8 @@ MILLER, CHAT = "call robert miller please", "what a lovely morning"
         ([MILLER], "connecting:1290", "1290"),
         (["call anna garcia"], "connecting:204", "204"),
         (["call peter wright", "in accounting"], "which connecting:502", "502"),
-        ([MILLER, ("no", 0.3, "call anna garcia")], "connecting:1290 connecting:204", "204"),
+        pytest.param([MILLER, NO_ANNA], "connecting:1290 connecting:204", "204", marks=_LIKE_EMMA),
+        ([MILLER, NO_ANNA, "yes"], "connecting:1290 confirm:204 connecting:204", "204"),
         ([MILLER, "no", "311"], "connecting:1290 repeat connecting:311", "311"),
         (["operator"], "operator", "9"),
         (["0"], "operator", "9"),
