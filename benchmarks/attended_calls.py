@@ -29,7 +29,7 @@ _SO_TIMESTAMPNS = 35  # the kernel notes each arrival, so this process's own del
 _SCRIPT_FRAMES = 500
 _ECHO_SHIFT = 3  # 18 dB down
 _LIMIT_MS = 40
-_COUNTS = 50, 75, 100
+_COUNTS = 75, 100, 125, 150
 
 
 @dataclass

@@ -131,9 +131,8 @@ def calls_table() -> None:
 
 
 def reload(served: Daemon) -> None:
-    assert served.process.stderr
     served.process.send_signal(signal.SIGHUP)
-    assert any(line == b"oido: reloaded\n" for line in served.process.stderr)
+    assert served.reloaded.wait(120), "the reload never ended"
 
 
 def odd_rates(served: Daemon) -> None:

@@ -12,9 +12,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from shutil import copyfileobj
 from statistics import fmean
-from threading import Thread
+from threading import Event, Thread
 
 import numpy as np
 import psutil
@@ -150,6 +149,7 @@ class Daemon:
     events: Subscriber
     control: Control
     endpoints: tuple[str, str]
+    reloaded: Event
 
     def cpu_s(self) -> float:
         return cpu_s(self.process.pid)
@@ -175,8 +175,8 @@ def daemon(*options: object) -> Iterator[Daemon]:
         began = time.monotonic()
         with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
             assert process.stderr
-            # A pipe that nobody reads would fill with warnings, and stop the daemon.
-            log = Thread(target=copyfileobj, args=(process.stderr, sys.stderr.buffer), daemon=True)
+            reloaded = Event()
+            log = Thread(target=_pass_on_log, args=(process.stderr, reloaded), daemon=True)
             try:
                 greeting = next(line.decode() for line in process.stderr if b"listening" in line)
                 ready_s = time.monotonic() - began
@@ -185,13 +185,20 @@ def daemon(*options: object) -> Iterator[Daemon]:
                     name: int(port) for name, port in re.findall(r"(\w+) at [\d.]+:(\d+)", greeting)
                 }
                 with Subscriber(events, control) as subscriber:
-                    yield Daemon(
-                        process, ready_s, ports, subscriber, Control(control), (events, control)
-                    )
+                    clients = subscriber, Control(control), (events, control)
+                    yield Daemon(process, ready_s, ports, *clients, reloaded)
             finally:
                 process.terminate()
                 if log.is_alive():
                     log.join()
+
+
+def _pass_on_log(lines: Iterable[bytes], reloaded: Event) -> None:
+    """A pipe that nobody reads would fill with warnings, and stop the daemon."""
+    for line in lines:
+        sys.stderr.buffer.write(line)
+        if line.startswith(b"oido: reloaded"):
+            reloaded.set()
 
 
 def publish(name: str, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
