@@ -55,8 +55,9 @@ def decode(payload: bytes, codec: str) -> Floats:
 
 @cache
 def _hiss(codec: str) -> bytes:
+    """One second, from a settled encoder: G.722's first frames, when repeated, are a burst."""
     samples = np.random.default_rng(0).standard_normal(CODECS[codec][2], np.float32)
-    return encode(1e-4 * samples, codec)
+    return encode(1e-4 * np.tile(samples, 2), codec)[-round(FRAME_BYTES / FRAME_S) :]
 
 
 def header(message: str, name: str) -> str:
