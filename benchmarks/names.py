@@ -13,6 +13,7 @@ import numpy as np
 import soxr
 import sphinx
 from harness import Clip, arguments, as_recorded, digit_strings, model, pcm, publish
+from offices import Office
 from scenes import by_telephone, in_noise, in_rooms, wide_set
 from scoring import Outcome, outcomes, share
 
@@ -141,8 +142,7 @@ def _sphinx_right(name: str, **options: float) -> float:
 
 def _listing(extensions: dict[str, str], language: str) -> Grammar:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "people.csv"
-        path.write_text("name,extension\n" + "".join(f"{t},{n}\n" for t, n in extensions.items()))
+        path = Office(language, extensions).write(Path(folder) / "people.csv")
         return Grammar.from_directory(path, model(language))
 
 

@@ -46,6 +46,8 @@ class _Alignment:
         self.silence_misfit = costs[spoken, phones.pauses()[0].emissions[0]]
         self.word = step_words[spoken]
         self.phone = np.cumsum(np.array(chain.unit_words) != PAUSE)[step_units[spoken]] - 1
+        # By word.
+        self.word_excess = np.bincount(self.word, self.excess)
         # By phone.
         self.phone_steps = np.bincount(self.phone)
         self.phone_excess = np.bincount(self.phone, self.excess)
@@ -126,7 +128,7 @@ def _of_words(
     fit: _Alignment, said: list[Spoken], is_key: NDArray[np.bool_], step_s: float
 ) -> dict[str, float]:
     steps, phones = np.bincount(fit.word), np.array([len(spoken.units) for spoken in said])
-    excess, window = np.bincount(fit.word, fit.excess), round(_WINDOW_S / step_s)
+    excess, window = fit.word_excess, round(_WINDOW_S / step_s)
     return {
         "words": len(said),
         "phones": phones.sum(),
@@ -196,7 +198,7 @@ def _of_key_words(fit: _Alignment, key_words: NDArray[np.bool_]) -> dict[str, fl
         "log_key_phone_steps": np.log(_mean(fit.phone_steps[is_key])),
         "worst_key_word_log_posterior": word_logs[key_words].min(),
         "key_words_in_a_row": max(len([*run]) for key, run in groupby(key_words) if key),
-        "worst_key_word_excess": np.bincount(fit.word, fit.excess)[key_words].max(),
+        "worst_key_word_excess": fit.word_excess[key_words].max(),
         "fewest_clear_key_phones": np.bincount(words, fit.phone_posterior)[key_words].min(),
         "worst_key_phone_excess": worst[-1],
         "second_worst_key_phone_excess": worst[0],

@@ -8,9 +8,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from oido.languages import language
-from oido.training.augment.excerpts import splice
 from oido.training.confidence.courtesies import Courtesies
-from oido.training.confidence.runner import Phrase, TrialRunner
+from oido.training.confidence.runner import Phrase, TrialRunner, joined
 from oido.training.hmm.labelling import Labelled
 
 # For each office.
@@ -74,7 +73,7 @@ class Callers:
     def _with_full_name(self, first: Phrase) -> Caller:
         own = self._by_speaker[first.item.example.speaker]
         others = [word for word in own if word.words != first.words] or self._lone
-        name = _joined([first, *self._runner.draw(others, 1)])
+        name = joined([first, *self._runner.draw(others, 1)])
         return Caller(self._perhaps_courteous(name), name.words)
 
     def _in_haste(self, name: Phrase) -> Caller:
@@ -87,7 +86,7 @@ class Callers:
         return Caller(said, name.words, is_talk=len(said.words) > len(name.words))
 
     def _with_extension(self) -> Caller:
-        number = _joined(self._runner.draw(self._digits, self._chance.choice((3, 4, 4))))
+        number = joined(self._runner.draw(self._digits, self._chance.choice((3, 4, 4))))
         digits = self._language.numbers.digits_of(number.words)
         return Caller(self._perhaps_courteous(number), extension=digits)
 
@@ -116,11 +115,3 @@ class Callers:
                 self._lone += [Phrase(item, place, place)] * weight * (1 + is_long)
             if place and usable[place - 1]:
                 self._pairs += [Phrase(item, place - 1, place)] * weight
-
-
-def _joined(phrases: Sequence[Phrase]) -> Phrase:
-    return _whole(splice([(phrase.item, phrase.first, phrase.last) for phrase in phrases]))
-
-
-def _whole(item: Labelled) -> Phrase:
-    return Phrase(item, 0, len(item.spans) - 1)

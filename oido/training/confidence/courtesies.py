@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from itertools import product
 
 from oido.languages.tables import Wording
-from oido.training.augment.excerpts import splice
 from oido.training.augment.signals import Chance
-from oido.training.confidence.runner import Phrase
+from oido.training.confidence.runner import Phrase, joined
 from oido.training.hmm.labelling import Labelled
 
 _SHARES = 0.15, 0.9, 0.3  # of requests with a greeting, an opening and a closing
@@ -37,8 +36,7 @@ class Courtesies:
             self._say(place) if place and self._chance.random() < share else []
             for place, share in zip(self._places, _SHARES, strict=True)
         )
-        item = splice([(p.item, p.first, p.last) for p in (*greeting, *opening, name, *closing)])
-        return Phrase(item, 0, len(item.spans) - 1)
+        return joined([*greeting, *opening, name, *closing])
 
     def _by_length(self, rows: Sequence[Sequence[str]]) -> list[list[tuple[str, ...]]]:
         """The phrases of which every word has been recorded."""

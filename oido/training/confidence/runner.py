@@ -16,7 +16,7 @@ from oido.dsp.resample import WIDE_RATE_HZ, Sound
 from oido.events import Result
 from oido.training.augment.augmenter import Augmenter, Backdrop
 from oido.training.augment.channels import by_telephone
-from oido.training.augment.excerpts import cut_words
+from oido.training.augment.excerpts import cut_words, splice
 from oido.training.augment.signals import at_power, change_speed, speech_power, trail_off
 from oido.training.hmm.labelling import Labelled
 
@@ -46,6 +46,12 @@ class Phrase:
     @property
     def words(self) -> tuple[str, ...]:
         return self.item.example.words[self.first : self.last + 1]
+
+
+def joined(phrases: Sequence[Phrase]) -> Phrase:
+    """Return them as one phrase, with no pause between them."""
+    item = splice([(phrase.item, phrase.first, phrase.last) for phrase in phrases])
+    return Phrase(item, 0, len(item.spans) - 1)
 
 
 class _Recorder(Calibration):

@@ -9,10 +9,9 @@ import numpy as np
 from oido.decoder import Grammar
 from oido.decoder.models.phone_model import PhoneModel
 from oido.training.augment.augmenter import Backdrop
-from oido.training.augment.excerpts import splice
 from oido.training.confidence.callers import Callers
 from oido.training.confidence.offices import OfficeTrials
-from oido.training.confidence.runner import Phrase, Trial, TrialRunner
+from oido.training.confidence.runner import Phrase, Trial, TrialRunner, joined
 from oido.training.hmm.labelling import Labelled
 from oido.training.synthesis.phrases import NUMBER_WORDS
 
@@ -167,8 +166,7 @@ class _Rounds:
                 slips: list[list[Phrase]] = [[], [digits[place]] * 2, added]
                 digits[place : place + 1] = slips[self._chance.integers(len(slips))]
             if self._chance.random() < _CONNECTED_SHARE:
-                joined = splice([(digit.item, digit.first, digit.last) for digit in digits])
-                digits = [Phrase(joined, 0, len(digits) - 1)]
+                digits = [joined(digits)]
             runner.try_words(grammar, *digits)
 
     def of_answers_in_digits(self) -> None:
